@@ -1,0 +1,1 @@
+"""Sections and models of reinforced-concrete columns."""

@@ -1,0 +1,76 @@
+"""A section cut into layers for bending about one axis. Heights are in mm above mid-depth."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from colfrag.domain.arrays import Floats
+from colfrag.domain.column import Bar, Section, Shape
+
+
+@dataclass(frozen=True)
+class BarLayer:
+    height_mm: float
+    area_mm2: float
+    bar: Bar
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    height_mm: Floats
+    area_mm2: Floats
+
+
+def bar_layers(section: Section) -> list[BarLayer]:
+    """Return the bars by height. On a circle, one bar lies at the extreme of tension."""
+    half = section.cage_depth_mm / 2
+    corner, between = section.bar, section.intermediate_bar
+    if section.has_round_core:
+        angles = np.linspace(0, 2 * math.pi, section.bar_count, endpoint=False)
+        bars = [(-half * math.cos(angle), corner) for angle in angles]
+    else:
+        face = half + (corner.diameter_mm - between.diameter_mm) / 2
+        bars = 2 * [(half, corner), (-half, corner)] + section.face_bars * [(face, between), (-face, between)]
+        bars += 2 * [(height, between) for height in np.linspace(-half, half, section.side_bars + 2)[1:-1]]
+        bars += (section.bar_count - len(bars)) * [(0.0, between)]
+    counts = Counter((round(float(height), 6) + 0.0, bar) for height, bar in bars)
+    layers = [BarLayer(height, count * bar.area_mm2, bar) for (height, bar), count in counts.items()]
+    return sorted(layers, key=lambda layer: layer.height_mm)
+
+
+def concrete_layers(section: Section, core_layers: int, cover_layers: int) -> tuple[Layers, Layers]:
+    """Return the core and the cover. `cover_layers` lie above the core, and as many below.
+
+    The core is net of the bars, whose area is taken from it evenly.
+    """
+    half_core, half = section.core_depth_mm / 2, section.depth_mm / 2
+    above = np.linspace(half_core, half, cover_layers + 1)[1:]
+    edges = np.concatenate([-above[::-1], np.linspace(-half_core, half_core, core_layers + 1), above])
+    slices = 32
+    heights = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(slices) + 0.5) / slices
+    thickness = np.diff(edges)[:, None] / slices
+    if section.has_round_core:
+        core_width = 2 * np.sqrt(np.maximum(half_core**2 - heights**2, 0))
+    else:
+        core_width = np.where(np.abs(heights) < half_core, section.core_width_mm, 0.0)
+    net = 1 - section.steel_area_mm2 / section.core_area_mm2
+    cover_width = np.maximum(outline_width_mm(section, heights) - core_width, 0)
+    return _lump(heights, net * core_width * thickness), _lump(heights, cover_width * thickness)
+
+
+def outline_width_mm(section: Section, height_mm: Floats) -> Floats:
+    """Return the section's width at each height. An octagon is loaded square to a face."""
+    half = section.depth_mm / 2
+    if section.shape is Shape.CIRCULAR:
+        return 2 * np.sqrt(np.maximum(half**2 - height_mm**2, 0))
+    if section.shape is Shape.OCTAGONAL:
+        return 2 * np.minimum(half, half * math.sqrt(2) - np.abs(height_mm))
+    return np.full_like(height_mm, section.width_mm)
+
+
+def _lump(heights: Floats, areas: Floats) -> Layers:
+    area = areas.sum(axis=1)
+    kept = area > 0
+    return Layers((heights * areas).sum(axis=1)[kept] / area[kept], area[kept])

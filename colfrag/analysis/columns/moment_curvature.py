@@ -1,0 +1,140 @@
+"""Moment against curvature of a section under a constant axial load."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.optimize.elementwise import find_root
+
+from colfrag.analysis.columns.confinement import confinement, core_concrete
+from colfrag.analysis.columns.fibres import bar_layers, concrete_layers
+from colfrag.analysis.columns.materials import (
+    STEEL_MODULUS_MPA,
+    STEEL_ULTIMATE_STRAIN,
+    steel_stress_mpa,
+    unconfined_concrete,
+)
+from colfrag.domain.arrays import Floats
+from colfrag.domain.column import Section
+from colfrag.domain.errors import AnalysisError
+
+CONCRETE_YIELD_STRAIN = 0.002
+IDEAL_STRAIN = 0.004
+#: Trial values of curvature times depth, among which the neutral axis is bracketed.
+_STRAIN_RANGES = np.append(0.0, np.geomspace(2e-4, 2.0, 18))
+
+
+@dataclass(frozen=True)
+class SectionState:
+    """`concrete_strain` is at the compressed face, and `bar_strain` the tension in the farthest bar."""
+
+    curvature_per_mm: float
+    moment_knm: float
+    concrete_strain: float
+    bar_strain: float
+
+
+@dataclass(frozen=True)
+class MomentCurvature:
+    """The curve runs until the core or the bars reach their ultimate strain, or the axial load is lost.
+
+    First yield is that of the farthest bar, or a concrete strain of 0.002 if that comes sooner. The ideal
+    state has a concrete strain of 0.004. Either is None if the curve does not pass it.
+    """
+
+    states: list[SectionState]
+    first_yield: SectionState | None
+    ideal: SectionState | None
+
+
+class _Equilibrium:
+    """Plane sections, described by the strain at the compressed face and the curvature."""
+
+    def __init__(self, section: Section, axial_load_kn: float) -> None:
+        self.depth = section.depth_mm
+        self.load = 1e3 * axial_load_kn
+        core, cover = concrete_layers(section, core_layers=50, cover_layers=8)
+        bars = bar_layers(section)
+        yields = np.array([layer.bar.yield_mpa for layer in bars])
+        ultimates = np.array([layer.bar.ultimate_mpa for layer in bars])
+        self.parts = (
+            (core.height_mm, core.area_mm2, core_concrete(section).stress_mpa),
+            (cover.height_mm, cover.area_mm2, unconfined_concrete(section.concrete_strength_mpa).stress_mpa),
+            (
+                np.array([layer.height_mm for layer in bars]),
+                np.array([layer.area_mm2 for layer in bars]),
+                lambda strain: steel_stress_mpa(strain, yields, ultimates),
+            ),
+        )
+        self.bar_depth = self.depth / 2 - bars[0].height_mm
+
+    def resultant(self, curvature: Floats, face_strain: Floats, power: int = 0) -> Floats:
+        """Return the axial force (power 0) or the moment about mid-depth (power 1), in N and mm."""
+        total: Floats = sum(
+            stress(face_strain[..., None] - curvature[..., None] * (self.depth / 2 - height)) @ (area * height**power)
+            for height, area, stress in self.parts
+        )
+        return total
+
+    def unbalance(self, curvature: Floats, face_strain: Floats) -> Floats:
+        return self.resultant(curvature, face_strain) - self.load
+
+    def strain_under_load_alone(self) -> float:
+        strains = np.concatenate([-np.geomspace(STEEL_ULTIMATE_STRAIN, 1e-4, 10), np.geomspace(1e-4, 0.03, 60)])
+        carried = np.flatnonzero(self.unbalance(np.zeros_like(strains), strains) >= 0)
+        if not len(carried) or carried[0] == 0:
+            raise AnalysisError("the section cannot carry its axial load")
+        low, high = strains[carried[0] - 1 : carried[0] + 1]
+        return float(brentq(lambda strain: float(self.unbalance(np.array(0.0), np.array(strain))), low, high))
+
+    def states(self, face_strains: Floats) -> list[SectionState]:
+        """Return the state at each face strain, up to the first at which the load cannot be carried."""
+        trials = _STRAIN_RANGES / self.depth
+        carries = self.unbalance(trials[None, :], face_strains[:, None]) > 0
+        count = int(np.argmin(np.append(carries.any(axis=1) & ~carries[:, -1], False)))
+        strains = face_strains[:count]
+        # Where crushed concrete allows several roots, the one on the loading path has the most curvature.
+        last = len(trials) - 1 - carries[:count, ::-1].argmax(axis=1)
+        bracket = (trials[last], trials[last + 1])
+        curvatures = find_root(self.unbalance, bracket, args=(strains,), tolerances={"xrtol": 1e-7}).x
+        moments = self.resultant(curvatures, strains, power=1) / 1e6
+        return [
+            SectionState(curvature, moment, strain, curvature * self.bar_depth - strain)
+            for curvature, moment, strain in zip(curvatures.tolist(), moments.tolist(), strains.tolist(), strict=True)
+        ]
+
+    def state_at_bar_strain(self, bar_strain: float, before: SectionState, after: SectionState) -> SectionState:
+        def curvature(face_strain: float) -> Floats:
+            return np.array((face_strain + bar_strain) / self.bar_depth)
+
+        def unbalance(face_strain: float) -> float:
+            return float(self.unbalance(curvature(face_strain), np.array(face_strain)))
+
+        if unbalance(before.concrete_strain) * unbalance(after.concrete_strain) > 0:
+            return after
+        strain = float(brentq(unbalance, before.concrete_strain, after.concrete_strain, rtol=1e-8))
+        moment = float(self.resultant(curvature(strain), np.array(strain), power=1)) / 1e6
+        return SectionState(float(curvature(strain)), moment, strain, bar_strain)
+
+
+def moment_curvature(section: Section, axial_load_kn: float) -> MomentCurvature:
+    equilibrium = _Equilibrium(section, axial_load_kn)
+    start = equilibrium.strain_under_load_alone()
+    core_limit = confinement(section).ultimate_strain
+    cover = (section.depth_mm - section.core_depth_mm) / 2
+    strains = np.union1d(start + np.geomspace(5e-5, 2.5 * core_limit, 40), [CONCRETE_YIELD_STRAIN, IDEAL_STRAIN])
+    states = [SectionState(0.0, 0.0, start, -start)]
+    for state in equilibrium.states(strains[strains > start]):
+        core_strain = state.concrete_strain - state.curvature_per_mm * cover
+        if state.concrete_strain > IDEAL_STRAIN and (core_strain > core_limit or state.bar_strain > STEEL_ULTIMATE_STRAIN):
+            break
+        states.append(state)
+
+    at_strain = {state.concrete_strain: state for state in states}
+    candidates = [at_strain[CONCRETE_YIELD_STRAIN]] if CONCRETE_YIELD_STRAIN in at_strain else []
+    yield_strain = section.bar.yield_mpa / STEEL_MODULUS_MPA
+    if beyond := next((index for index, state in enumerate(states) if state.bar_strain >= yield_strain), None):
+        states.insert(beyond, equilibrium.state_at_bar_strain(yield_strain, states[beyond - 1], states[beyond]))
+        candidates.append(states[beyond])
+    first_yield = min(candidates, key=lambda state: state.concrete_strain, default=None)
+    return MomentCurvature(states, first_yield, at_strain.get(IDEAL_STRAIN))

@@ -1,0 +1,1 @@
+"""Distributions of observed over predicted displacement."""

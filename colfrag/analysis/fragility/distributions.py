@@ -1,0 +1,98 @@
+"""Normal, log-normal and Weibull fits by maximum likelihood, with Kolmogorov-Smirnov tests."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from scipy import special, stats
+from scipy.optimize.elementwise import find_root
+
+from colfrag.domain.arrays import Floats
+
+_BOOTSTRAP_SAMPLES = 1999
+
+
+class Family(StrEnum):
+    NORMAL = "normal"
+    LOGNORMAL = "lognormal"
+    WEIBULL = "weibull"
+
+
+@dataclass(frozen=True)
+class DistributionFit:
+    """The parameters are mean and standard deviation, median and beta, or scale and shape."""
+
+    distribution: Family
+    parameter_1: float
+    parameter_2: float
+    mean: float
+    coefficient_of_variation: float
+    log_likelihood: float
+    ks_statistic: float
+    ks_critical: float
+    ks_p_value: float
+    ks_bootstrap_p_value: float
+
+    def probability(self, ratio: Floats) -> Floats:
+        return _cdf(self.distribution, ratio, np.array(self.parameter_1), np.array(self.parameter_2))
+
+
+def fit_distribution(family: Family, ratios: Floats) -> DistributionFit:
+    """Fit positive values that are not all the same."""
+    first, second = (float(parameter[0]) for parameter in _estimate(family, ratios))
+    fitted = {
+        Family.NORMAL: lambda: stats.norm(first, second),
+        Family.LOGNORMAL: lambda: stats.lognorm(second, scale=first),
+        Family.WEIBULL: lambda: stats.weibull_min(second, scale=first),
+    }[family]()
+    statistic = float(_ks_statistic(family, ratios))
+    resamples = fitted.rvs((_BOOTSTRAP_SAMPLES, len(ratios)), random_state=np.random.default_rng(0))
+    as_far = int((_ks_statistic(family, resamples) >= statistic).sum())
+    return DistributionFit(
+        distribution=family,
+        parameter_1=first,
+        parameter_2=second,
+        mean=float(fitted.mean()),
+        coefficient_of_variation=float(fitted.std() / fitted.mean()),
+        log_likelihood=float(fitted.logpdf(ratios).sum()),
+        ks_statistic=statistic,
+        ks_critical=float(stats.kstwo.isf(0.05, len(ratios))),
+        ks_p_value=float(stats.kstwo.sf(statistic, len(ratios))),
+        ks_bootstrap_p_value=(as_far + 1) / (_BOOTSTRAP_SAMPLES + 1),
+    )
+
+
+def _estimate(family: Family, samples: Floats) -> tuple[Floats, Floats]:
+    """Return the two parameters of each sample along the last axis, which is kept with length 1."""
+    values = samples if family is Family.NORMAL else np.log(samples)
+    centre, spread = values.mean(axis=-1, keepdims=True), values.std(axis=-1, keepdims=True)
+    if family is Family.NORMAL:
+        return centre, spread
+    if family is Family.LOGNORMAL:
+        return np.exp(centre), spread
+    standard = ((values - centre) / spread).reshape(-1, values.shape[-1])
+
+    def likelihood_slope(shape: Floats, row: Floats) -> Floats:
+        scores = standard[row.astype(int)]
+        slope: Floats = (special.softmax(shape[:, None] * scores, axis=1) * scores).sum(axis=1) - 1 / shape
+        return slope
+
+    rows = np.arange(len(standard), dtype=float)
+    shape = find_root(likelihood_slope, (0.01, 1e3), args=(rows,), tolerances={"xrtol": 1e-9}).x
+    log_mean_power = special.logsumexp(shape[:, None] * standard, axis=1) - math.log(standard.shape[1])
+    return np.exp(centre + spread * (log_mean_power / shape).reshape(centre.shape)), shape.reshape(centre.shape) / spread
+
+
+def _cdf(family: Family, ratio: Floats, first: Floats, second: Floats) -> Floats:
+    if family is Family.WEIBULL:
+        return np.asarray(stats.weibull_min.cdf(ratio, second, scale=first))
+    return special.ndtr((ratio - first if family is Family.NORMAL else np.log(ratio / first)) / second)
+
+
+def _ks_statistic(family: Family, samples: Floats) -> Floats:
+    """Return each sample's largest gap from the distribution that is fitted to it."""
+    count = samples.shape[-1]
+    below = _cdf(family, np.sort(samples), *_estimate(family, samples)) - np.arange(count) / count
+    gap: Floats = np.maximum(below, 1 / count - below).max(axis=-1)
+    return gap

@@ -1,0 +1,1 @@
+"""Metrics of one force-displacement history."""

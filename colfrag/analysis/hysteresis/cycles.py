@@ -1,0 +1,161 @@
+"""Cycles of a history, and what each dissipates."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from colfrag.domain.arrays import Floats
+from colfrag.domain.specimen import History
+
+#: Peaks that differ by no more than this share count as the same amplitude.
+SAME_AMPLITUDE = 0.05
+_NEARLY = 0.1
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Two reversals and the way back. `pos` and `neg` are the upper and the lower displacement peak.
+
+    What needs a whole loop is None in an incomplete cycle.
+    """
+
+    cycle: int
+    first_step: int
+    last_step: int
+    is_complete: bool
+    displacement_pos_mm: float
+    displacement_neg_mm: float
+    force_pos_kn: float
+    force_neg_kn: float
+    max_force_kn: float
+    min_force_kn: float
+    energy_knm: float
+    normalized_energy: float | None
+    damping_ratio: float | None
+    secant_stiffness_kn_per_mm: float | None
+    repetition: int = 1
+    strength_loss_pos: float | None = None
+    strength_loss_neg: float | None = None
+
+    @property
+    def rectangle_kn_mm(self) -> float:
+        return (self.max_force_kn - self.min_force_kn) * (self.displacement_pos_mm - self.displacement_neg_mm)
+
+
+def normalized_energy(area_kn_mm: float, force_range_kn: float, displacement_range_mm: float) -> float:
+    """Return a loop's area over that of the rectangle through its extreme forces and displacements."""
+    return area_kn_mm / (force_range_kn * displacement_range_mm)
+
+
+def equivalent_viscous_damping(area_kn_mm: float, force_range_kn: float, displacement_range_mm: float) -> float:
+    """Return Jacobsen's E / (4 pi Es), where the force range is that between the displacement peaks."""
+    strain_energy = 0.5 * (force_range_kn / 2) * (displacement_range_mm / 2)
+    return area_kn_mm / (4 * math.pi * strain_energy)
+
+
+def find_cycles(history: History, reversals: list[int]) -> list[Cycle]:
+    """Cut the whole history into cycles, so that their energies add up to the work done.
+
+    A cycle ends after its second reversal, where the displacement comes nearest to zero before the next.
+    """
+    displacement = history.displacement_mm
+    last = len(displacement) - 1
+    peaks = [*reversals, last]
+    spans: list[tuple[float, float, bool]] = []
+    start = 0.0
+    for second, following in zip(peaks[1::2], peaks[2::2], strict=False):
+        end = _closing_position(displacement, second, following)
+        spans.append((start, end, end < last or _has_come_back(history, start, second)))
+        start = end
+    if start < last:
+        tail = _path(history, start, last).displacement_mm
+        if spans and np.ptp(tail) < _NEARLY * np.ptp(_path(history, *spans[-1][:2]).displacement_mm):
+            spans[-1] = (spans[-1][0], last, spans[-1][2])
+        else:
+            # In a one-sided test the last valley is the end of the record, not a reversal.
+            is_one_sided = bool(spans) and abs(tail[0] - displacement[peaks[2 * len(spans) - 1]]) < _NEARLY * np.ptp(tail)
+            is_complete = is_one_sided and len(reversals) % 2 == 1 and _has_come_back(history, start, reversals[-1])
+            spans.append((start, last, is_complete))
+    return _with_repetitions([_cycle(history, number, *span) for number, span in enumerate(spans, start=1)])
+
+
+def _closing_position(displacement: Floats, reversal: int, following: int) -> float:
+    """Return the fractional index, between two reversals, of the first point nearest to zero."""
+    branch = displacement[reversal : following + 1]
+    if branch[0] * branch[-1] > 0:
+        return reversal if abs(branch[0]) <= abs(branch[-1]) else following
+    beyond = int(np.argmax(branch * branch[0] <= 0))
+    if beyond == 0:
+        return reversal
+    return reversal + beyond - float(branch[beyond] / (branch[beyond] - branch[beyond - 1]))
+
+
+def _has_come_back(history: History, start: float, last_reversal: int) -> bool:
+    """Whether a record that stops after a reversal has unloaded, or is back where its cycle began."""
+    path = _path(history, start, len(history.force_kn) - 1)
+    is_closed = abs(path.displacement_mm[-1] - path.displacement_mm[0]) <= _NEARLY * np.ptp(path.displacement_mm)
+    at_reversal = history.force_kn[last_reversal]
+    return bool(is_closed or path.force_kn[-1] * at_reversal <= _NEARLY * at_reversal**2)
+
+
+def _path(history: History, start: float, end: float) -> History:
+    steps = np.arange(math.floor(start), math.ceil(end) + 1)
+    positions = np.clip(steps, start, end)
+    return History(
+        np.interp(positions, steps, history.displacement_mm[steps]), np.interp(positions, steps, history.force_kn[steps])
+    )
+
+
+def _cycle(history: History, number: int, start: float, end: float, is_complete: bool) -> Cycle:
+    path = _path(history, start, end)
+    displacement, force = path.displacement_mm, path.force_kn
+    upper, lower = int(displacement.argmax()), int(displacement.argmin())
+    travel = float(displacement[upper] - displacement[lower])
+    between_peaks, force_range = float(force[upper] - force[lower]), float(np.ptp(force))
+    closing_chord = float((force[0] + force[-1]) / 2 * (displacement[0] - displacement[-1]))
+    area = 1e3 * path.work_knm + closing_chord
+    is_loop = is_complete and travel > 0 and force_range > 0
+    has_stiffness = is_loop and between_peaks > 0
+    return Cycle(
+        cycle=number,
+        first_step=math.ceil(start),
+        last_step=math.floor(end),
+        is_complete=is_complete,
+        displacement_pos_mm=float(displacement[upper]),
+        displacement_neg_mm=float(displacement[lower]),
+        force_pos_kn=float(force[upper]),
+        force_neg_kn=float(force[lower]),
+        max_force_kn=float(force.max()),
+        min_force_kn=float(force.min()),
+        energy_knm=path.work_knm,
+        normalized_energy=normalized_energy(area, force_range, travel) if is_loop else None,
+        damping_ratio=equivalent_viscous_damping(area, between_peaks, travel) if has_stiffness else None,
+        secant_stiffness_kn_per_mm=between_peaks / travel if has_stiffness else None,
+    )
+
+
+def _with_repetitions(cycles: list[Cycle]) -> list[Cycle]:
+    """Number the cycles that repeat an amplitude, and set their strength against the first one's."""
+
+    def loss(force: float, first_force: float, first_displacement: float) -> float | None:
+        return 1 - force / first_force if first_force * first_displacement > 0 else None
+
+    numbered: list[Cycle] = []
+    for cycle in cycles:
+        first = numbered[-numbered[-1].repetition] if numbered else None
+        if first and cycle.is_complete and _repeats(cycle, first):
+            cycle = replace(
+                cycle,
+                repetition=numbered[-1].repetition + 1,
+                strength_loss_pos=loss(cycle.force_pos_kn, first.force_pos_kn, max(first.displacement_pos_mm, 0)),
+                strength_loss_neg=loss(cycle.force_neg_kn, first.force_neg_kn, min(first.displacement_neg_mm, 0)),
+            )
+        numbered.append(cycle)
+    return numbered
+
+
+def _repeats(cycle: Cycle, first: Cycle) -> bool:
+    shift = abs(cycle.displacement_pos_mm - first.displacement_pos_mm)
+    shift += abs(cycle.displacement_neg_mm - first.displacement_neg_mm)
+    return shift <= SAME_AMPLITUDE * (first.displacement_pos_mm - first.displacement_neg_mm)

@@ -1,0 +1,115 @@
+"""The envelope of a history in one direction."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from colfrag.analysis.hysteresis.cycles import SAME_AMPLITUDE
+from colfrag.domain.arrays import Floats
+from colfrag.domain.specimen import History
+
+_STRENGTH_KEPT = 0.8
+_TIP = 0.03
+_PRELOADED = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Force against rising displacement, from the origin, as magnitudes."""
+
+    displacement_mm: Floats
+    force_kn: Floats
+
+    @property
+    def peak_force_kn(self) -> float:
+        return float(self.force_kn.max())
+
+    @property
+    def displacement_at_peak_mm(self) -> float:
+        """On a level top, the start of it."""
+        return float(self.displacement_mm[np.argmax(self.force_kn >= (1 - 1e-9) * self.peak_force_kn)])
+
+    @property
+    def ultimate_displacement_mm(self) -> float:
+        return float(self.displacement_mm[-1])
+
+    def force_at(self, displacement_mm: Floats) -> Floats:
+        return np.interp(displacement_mm, self.displacement_mm, self.force_kn)
+
+    def displacement_at(self, force_kn: float) -> float | None:
+        """Return where the force is first reached, if it is."""
+        reached = np.flatnonzero(self.force_kn >= force_kn)
+        return self._crossing(int(reached[0]) - 1, force_kn) if len(reached) and force_kn > 0 else None
+
+    def displacement_at_strength_loss(self) -> float | None:
+        """Return where the force falls to 80% of its peak for good, if it does."""
+        level = _STRENGTH_KEPT * self.peak_force_kn
+        last_above = int(np.flatnonzero(self.force_kn > level)[-1])
+        return self._crossing(last_above, level) if last_above < len(self.force_kn) - 1 else None
+
+    def area_kn_mm(self, up_to_mm: float) -> float:
+        displacement = np.append(self.displacement_mm[self.displacement_mm < up_to_mm], up_to_mm)
+        return float(np.trapezoid(self.force_at(displacement), displacement))
+
+    def _crossing(self, index: int, force_kn: float) -> float:
+        share = (force_kn - self.force_kn[index]) / (self.force_kn[index + 1] - self.force_kn[index])
+        before, after = self.displacement_mm[index : index + 2]
+        return float(before + share * (after - before))
+
+
+def find_envelope(history: History, reversals: list[int]) -> Envelope | None:
+    """Return the envelope in the positive direction, or None if the test did not go there.
+
+    It follows the first push, and each later one that goes clearly farther than those before. A push
+    begins below the earlier envelope, so it joins by the highest straight line that touches it.
+    """
+    displacement, force = np.zeros(1), np.zeros(1)
+    for push in _pushes(history, reversals):
+        reach = displacement[-1]
+        farthest = np.maximum.accumulate(np.append(reach, push.displacement_mm))[:-1]
+        is_new = push.displacement_mm > farthest
+        new_displacement, new_force = push.displacement_mm[is_new], push.force_kn[is_new]
+        if not is_new.any() or (new_displacement[-1] <= (1 + SAME_AMPLITUDE) * reach and new_force.max() <= force.max()):
+            continue
+        joins = 0
+        if reach > 0:
+            displacement, force = _without_relaxed_tip(displacement, force)
+            slopes = (new_force - force[-1]) / (new_displacement - displacement[-1])
+            is_clear = new_displacement >= min((1 + SAME_AMPLITUDE) * reach, new_displacement[new_force.argmax()])
+            joins = min(int(np.where(is_clear, slopes, -np.inf).argmax()), int(new_force.argmax()))
+        displacement = np.append(displacement, new_displacement[joins:])
+        force = np.append(force, new_force[joins:])
+    is_loaded = force.max() > 0 and displacement[-1] > SAME_AMPLITUDE * np.abs(history.displacement_mm).max()
+    return Envelope(displacement, force) if is_loaded else None
+
+
+def lost_strength_in_repeats(history: History, reversals: list[int], envelope: Envelope) -> bool:
+    """Whether the last push to the largest amplitude fell short of 80% of the peak force."""
+    amplitude = (1 - SAME_AMPLITUDE) * envelope.ultimate_displacement_mm
+    last = [push for push in _pushes(history, reversals) if push.displacement_mm.max() >= amplitude][-1]
+    return bool(last.force_kn.max() < _STRENGTH_KEPT * envelope.peak_force_kn)
+
+
+def was_loaded_the_other_way(history: History, reversals: list[int], envelope: Envelope) -> bool:
+    """Whether the first push came from yielding in the other direction, and so passed zero under load."""
+    first = next(push for push in _pushes(history, reversals) if push.displacement_mm[-1] > 0)
+    at_zero = first.force_kn[first.displacement_mm <= 0]
+    came_from_afar = first.displacement_mm[0] < -SAME_AMPLITUDE * envelope.ultimate_displacement_mm
+    return bool(came_from_afar and at_zero[-1] > _PRELOADED * envelope.peak_force_kn)
+
+
+def _without_relaxed_tip(displacement: Floats, force: Floats) -> tuple[Floats, Floats]:
+    """End a push at its strongest point near the tip: the force sags there while the ram waits."""
+    tip = int(np.argmax(displacement >= (1 - _TIP) * displacement[-1]))
+    end = len(force) - int(force[tip:][::-1].argmax())
+    return displacement[:end], force[:end]
+
+
+def _pushes(history: History, reversals: list[int]) -> list[History]:
+    """Return the stretches between reversals that move in the positive direction."""
+    stretches = [
+        History(history.displacement_mm[start : end + 1], history.force_kn[start : end + 1])
+        for start, end in pairwise([0, *reversals, len(history.force_kn) - 1])
+    ]
+    return [stretch for stretch in stretches if stretch.displacement_mm[-1] > stretch.displacement_mm[0]]

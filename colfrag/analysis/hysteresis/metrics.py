@@ -1,0 +1,135 @@
+"""All metrics of one history: by cycle, by direction and as a whole."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from statistics import fmean
+
+import numpy as np
+
+from colfrag.analysis.hysteresis import yield_points
+from colfrag.analysis.hysteresis.backbone import Backbone, BackboneForm, fit_backbone
+from colfrag.analysis.hysteresis.cycles import Cycle, find_cycles
+from colfrag.analysis.hysteresis.envelope import Envelope, find_envelope, lost_strength_in_repeats, was_loaded_the_other_way
+from colfrag.analysis.hysteresis.reversals import find_reversals
+from colfrag.analysis.hysteresis.yield_points import CalculatedForces, YieldPoint
+from colfrag.domain.errors import AnalysisError
+from colfrag.domain.specimen import History
+
+_FEWEST_POINTS = 3
+
+
+class YieldDefinition(StrEnum):
+    TANGENT = "tangent"
+    EQUAL_ENERGY = "equal_energy"
+    SECANT_75 = "secant_75"
+    BERRY_EBERHARD = "berry_eberhard"
+
+
+@dataclass(frozen=True)
+class DirectionMetrics:
+    """Magnitudes in one direction. A yield definition without an answer holds the reason."""
+
+    sign: int
+    envelope: Envelope
+    backbones: tuple[Backbone, ...]
+    yields: dict[YieldDefinition, YieldPoint | str]
+    strength_loss_displacement_mm: float | None
+    strength_loss: str
+
+    def yield_point(self, definition: YieldDefinition = YieldDefinition.TANGENT) -> YieldPoint | None:
+        point = self.yields[definition]
+        return None if isinstance(point, str) else point
+
+
+@dataclass(frozen=True)
+class HysteresisMetrics:
+    reversals: list[int]
+    cycles: list[Cycle]
+    directions: tuple[DirectionMetrics, ...]
+
+    @property
+    def developed_directions(self) -> list[DirectionMetrics]:
+        """The directions that stand for the test: not one that stopped short of the other's yield point."""
+        by_reach = sorted(self.directions, key=lambda direction: -direction.envelope.ultimate_displacement_mm)
+        threshold = next(filter(None, (direction.yield_point() for direction in by_reach)), None)
+        return [
+            direction
+            for direction in self.directions
+            if threshold is None or direction.envelope.ultimate_displacement_mm >= threshold.displacement_mm
+        ]
+
+    def yield_point(self, definition: YieldDefinition = YieldDefinition.TANGENT) -> YieldPoint | None:
+        points = [point for direction in self.developed_directions if (point := direction.yield_point(definition))]
+        if not points:
+            return None
+        return YieldPoint(fmean(point.displacement_mm for point in points), fmean(point.force_kn for point in points))
+
+    @property
+    def ultimate_displacement_mm(self) -> float:
+        return max(direction.envelope.ultimate_displacement_mm for direction in self.directions)
+
+    @property
+    def strength_loss_displacement_mm(self) -> float | None:
+        reached = (direction.strength_loss_displacement_mm for direction in self.developed_directions)
+        return min(filter(None, reached), default=None)
+
+    @property
+    def normalized_energy(self) -> float | None:
+        """The area of all loops over that of all their rectangles."""
+        loops = [(cycle.normalized_energy, cycle.rectangle_kn_mm) for cycle in self.cycles]
+        whole = np.array([loop for loop in loops if loop[0] is not None])
+        return float(np.average(whole[:, 0], weights=whole[:, 1])) if len(whole) else None
+
+    @property
+    def loading(self) -> str:
+        if len(self.reversals) < 2:
+            return "monotonic"
+        return "cyclic" if len(self.directions) == 2 else "one_sided"
+
+
+def hysteresis_metrics(history: History, calculated: CalculatedForces | None = None) -> HysteresisMetrics:
+    """Return the metrics of a history, or raise AnalysisError with the reason that it has none."""
+    if len(history.force_kn) < _FEWEST_POINTS:
+        raise AnalysisError(f"the history has fewer than {_FEWEST_POINTS} points")
+    if not np.ptp(history.displacement_mm) or not np.ptp(history.force_kn):
+        raise AnalysisError("the displacement or the force never changes")
+    if history.force_opposes_displacement:
+        raise AnalysisError("the force opposes the displacement: one of the signs is reversed")
+    reversals = find_reversals(history)
+    directions = tuple(filter(None, (_direction(history, reversals, sign, calculated) for sign in (1, -1))))
+    if not directions:
+        raise AnalysisError("the force never acts in the direction of a growing displacement")
+    return HysteresisMetrics(reversals, find_cycles(history, reversals), directions)
+
+
+def _direction(
+    history: History, reversals: list[int], sign: int, calculated: CalculatedForces | None
+) -> DirectionMetrics | None:
+    facing = History(sign * history.displacement_mm, sign * history.force_kn)
+    envelope = find_envelope(facing, reversals)
+    if envelope is None:
+        return None
+    printed = fit_backbone(envelope, BackboneForm.PRINTED)
+    yields = {
+        YieldDefinition.TANGENT: _point_or_reason(lambda: yield_points.tangent_yield(printed)),
+        YieldDefinition.EQUAL_ENERGY: _point_or_reason(lambda: yield_points.equal_energy_yield(envelope)),
+        YieldDefinition.SECANT_75: _point_or_reason(lambda: yield_points.secant_yield(envelope)),
+        YieldDefinition.BERRY_EBERHARD: _point_or_reason(
+            lambda: yield_points.berry_eberhard_yield(envelope, calculated)
+        ),
+    }
+    if was_loaded_the_other_way(facing, reversals, envelope):
+        yields = dict.fromkeys(yields, "the column had yielded in the other direction before it was pushed this way")
+    at_loss, how = envelope.displacement_at_strength_loss(), "on_envelope"
+    if at_loss is None and lost_strength_in_repeats(facing, reversals, envelope):
+        at_loss, how = envelope.ultimate_displacement_mm, "in_repeated_cycles"
+    backbones = (printed, fit_backbone(envelope, BackboneForm.CONTINUOUS))
+    return DirectionMetrics(sign, envelope, backbones, yields, at_loss, how if at_loss else "not_reached")
+
+
+def _point_or_reason(definition: Callable[[], YieldPoint]) -> YieldPoint | str:
+    try:
+        return definition()
+    except AnalysisError as error:
+        return str(error)

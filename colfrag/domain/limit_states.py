@@ -1,0 +1,31 @@
+"""The damage states of a column."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+
+
+class LimitState(StrEnum):
+    YIELD = "yield"
+    COVER_CRUSHING = "cover_crushing"
+    COVER_SPALLING = "cover_spalling"
+    BAR_BUCKLING = "bar_buckling"
+    BAR_FRACTURE = "bar_fracture"
+    TIE_FRACTURE = "tie_fracture"
+    AXIAL_FAILURE = "axial_failure"
+    FAILURE = "failure"
+
+
+FAILURE_STATES = (
+    LimitState.BAR_BUCKLING,
+    LimitState.BAR_FRACTURE,
+    LimitState.TIE_FRACTURE,
+    LimitState.AXIAL_FAILURE,
+)
+#: The states that a laboratory sees and reports. The other two are derived.
+REPORTED_STATES = (LimitState.COVER_CRUSHING, LimitState.COVER_SPALLING, *FAILURE_STATES)
+
+
+def first_failure(displacements_mm: Mapping[LimitState, float]) -> LimitState | None:
+    """Return which of the states that count as failure came first, if any came."""
+    reached = [state for state in FAILURE_STATES if state in displacements_mm]
+    return min(reached, key=displacements_mm.__getitem__, default=None)

@@ -1,0 +1,108 @@
+"""Tables in delimited text, found by their column titles."""
+
+import csv
+import difflib
+import io
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from colfrag.domain.errors import InputError
+from colfrag.ingest.numerals import DecimalMark, decimal_mark
+from colfrag.ingest.text import quoted
+
+_DELIMITERS = "\t,;|"
+_LINES_BEFORE_TITLES = 30
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under plain titles. A title that stands twice is `title#2` the second time."""
+
+    titles: tuple[str, ...]
+    title_line: int
+    delimiter: str
+    rows: tuple[Row, ...]
+
+    def require(self, titles: Iterable[str]) -> None:
+        if missing := [quoted(title) for title in titles if plain_title(title) not in self.titles]:
+            raise InputError(f"no column is titled {', '.join(missing)}.", line=self.title_line)
+
+    def allow_only(self, known: Collection[str]) -> None:
+        """Refuse other columns: a misspelt title or another unit would lose its values unnoticed."""
+        for title in self.titles:
+            if "#" in title and title.rpartition("#")[0] in known:
+                raise InputError(f"two columns are titled {quoted(title.rpartition('#')[0])}.", line=self.title_line)
+            if title not in known:
+                nearest = difflib.get_close_matches(title, known, n=1)
+                hint = f'The nearest title is "{nearest[0]}"' if nearest else 'Free text belongs under "notes"'
+                raise InputError(f"column {quoted(title)} is not known. {hint}.", line=self.title_line)
+
+    def decimal_mark(self, titles: Collection[str], *, groups_thousands: bool = False) -> DecimalMark:
+        cells = ((row.line, text) for row in self.rows for title, text in row.cells.items() if title in titles)
+        return decimal_mark(cells, self.delimiter, groups_thousands=groups_thousands)
+
+
+def plain_title(title: str) -> str:
+    return re.sub(r"[\s_]+", "_", title.replace("\u2019", "'").strip().lower())
+
+
+@contextmanager
+def at_line(line: int) -> Iterator[None]:
+    """Give the line to any input error that is raised without one."""
+    try:
+        yield
+    except InputError as error:
+        error.line = error.line or line
+        raise
+
+
+def find_table(text: str, is_title_row: Callable[[list[str]], bool]) -> Table | None:
+    """Return the table under the first line whose plain titles pass the test."""
+    for index, line in enumerate(text.split("\n", _LINES_BEFORE_TITLES)[:_LINES_BEFORE_TITLES]):
+        for delimiter in (delimiter for delimiter in _DELIMITERS if delimiter in line):
+            try:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            except csv.Error:
+                continue
+            titles = [plain_title(cell) for cell in cells]
+            if is_title_row(titles):
+                body = "".join(text.split("\n", index + 1)[index + 1 :])
+                return _read_rows(titles, index + 1, delimiter, body)
+    return None
+
+
+def _read_rows(titles: list[str], title_line: int, delimiter: str, body: str) -> Table:
+    unique = [
+        f"{title}#{titles[: place + 1].count(title)}" if title and title in titles[:place] else title
+        for place, title in enumerate(titles)
+    ]
+    rows = []
+    for line, cells in _records(body, delimiter, title_line):
+        if not any(cells) or [plain_title(cell) for cell in cells] == titles:
+            continue
+        named = {title: cell for title, cell in zip(unique, cells, strict=False) if title}
+        if sum(map(bool, named.values())) != sum(map(bool, cells)):
+            raise InputError("a value stands under no column title. Is there a stray delimiter?", line=line)
+        rows.append(Row(line, named))
+    return Table(tuple(filter(None, unique)), title_line, delimiter, tuple(rows))
+
+
+def _records(body: str, delimiter: str, lines_before: int) -> Iterator[tuple[int, list[str]]]:
+    # Blanks after a closing quote are harmless, but a quote left open would swallow the rows below.
+    body = re.sub(rf'"[ \u00a0]+(?={re.escape(delimiter)}|$)', '"', body, flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = lines_before + 1
+    try:
+        for cells in reader:
+            yield line, [cell.strip() for cell in cells]
+            line = lines_before + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"the quotes in this row do not pair up ({error}).", line=line) from error

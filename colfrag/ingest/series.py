@@ -1,0 +1,47 @@
+"""Test series from specimen names. Validation leaves out whole series, so one must not split in two."""
+
+import re
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+
+from colfrag.domain.specimen import IssueKind
+from colfrag.ingest.merge import Draft
+
+_AUTHORS_AND_YEAR = re.compile(r"(.*?[^\W\d].*?)[\s,(]+((?:19|20)\d\d)\b")
+_SAME_SPELLING = 0.85
+
+
+def assign_series(drafts: Sequence[Draft]) -> None:
+    """Give a name and a series to each specimen that lacks them."""
+    seen: list[str] = []
+    for draft in drafts:
+        source, _, label = draft.specimen_id.partition(":")
+        name = str(draft.values.setdefault("name", label))
+        if "series" in draft.values:
+            continue
+        if source != "peer":
+            draft.values["series"] = source
+            draft.note(IssueKind.ASSUMED, "series", f"no series is given: all such tests of {source} count as one")
+            continue
+        series = series_of(name)
+        spelling = next((other for other in seen if _is_respelling(series, other)), series)
+        if spelling != series:
+            draft.note(IssueKind.ASSUMED, "series", f'"{series}" is taken as a misspelling of "{spelling}"')
+        elif series not in seen:
+            seen.append(series)
+        draft.values["series"] = spelling
+
+
+def series_of(name: str) -> str:
+    """Return the authors and year that open a PEER name, or else what precedes the specimen's label."""
+    if found := _AUTHORS_AND_YEAR.match(name):
+        return re.sub(r"\bet al\b\.?", "et al.", f"{found[1]} {found[2]}")
+    return (name.partition(",")[0] if "," in name else name.partition(" No. ")[0]).strip() or name
+
+
+def _is_respelling(one: str, other: str) -> bool:
+    return (
+        one[:4] == other[:4]
+        and re.findall(r"\d+", one) == re.findall(r"\d+", other)
+        and SequenceMatcher(None, one, other).ratio() >= _SAME_SPELLING
+    )

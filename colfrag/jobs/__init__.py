@@ -1,0 +1,1 @@
+"""Whole pieces of work: reading, analysing and storing, in parallel."""

@@ -1,0 +1,53 @@
+"""Keeping the stored specimens in step with the stored files."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from colfrag.analysis.columns.p_delta import effective_force_kn, net_shear_kn
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import DatabaseError
+from colfrag.domain.specimen import Catalogue, History, Specimen
+from colfrag.ingest.catalogue import assemble
+from colfrag.warehouse import histories
+from colfrag.warehouse.catalogue import save_catalogue
+from colfrag.warehouse.connection import Connection
+from colfrag.warehouse.files import loaded_files
+
+_HISTORIES_AT_ONCE = 250
+
+
+def refresh_catalogue(connection: Connection) -> Catalogue:
+    catalogue = assemble(loaded_files(connection))
+    if save_catalogue(connection, catalogue):
+        by_key = {key: specimen for specimen in catalogue.specimens if (key := specimen.history_key)}
+        stored = histories.keep_conversions(connection, by_key)
+        for batch in batches([specimen for key, specimen in by_key.items() if key not in stored]):
+            pairs = zip(batch, reported_histories(connection, batch), strict=True)
+            forces = {str(specimen.history_key): _convert(specimen, history) for specimen, history in pairs}
+            histories.add_conversions(connection, forces)
+    return catalogue
+
+
+def batches(specimens: Sequence[Specimen]) -> Iterator[list[Specimen]]:
+    """Yield as many specimens at a time as may have their histories in memory together."""
+    remaining = iter(specimens)
+    while batch := list(islice(remaining, _HISTORIES_AT_ONCE)):
+        yield batch
+
+
+def reported_histories(connection: Connection, specimens: Sequence[Specimen]) -> list[History | None]:
+    wanted = {
+        specimen.history_file_id: specimen.history_digest
+        for specimen in specimens
+        if specimen.history_file_id and specimen.history_digest
+    }
+    found = histories.recorded_histories(connection, wanted)
+    if set(wanted.values()) - found.keys():
+        raise DatabaseError("Another job replaced a history while this one ran. Run this one again.")
+    return [found.get(specimen.history_digest or "") for specimen in specimens]
+
+
+def _convert(specimen: Specimen, history: History | None) -> tuple[Floats | None, Floats | None]:
+    if history is None or specimen.rig is None:
+        return None, None
+    return net_shear_kn(history, specimen.rig), effective_force_kn(history, specimen.rig)

@@ -1,0 +1,125 @@
+"""Worker processes in which a crash, an exit or a hang costs one task.
+
+OpenSees keeps global state, leaks, prints, writes files and may call exit(), so each worker is silenced,
+has a scratch folder, is replaced now and then, and is a pool of its own that can be killed alone.
+"""
+
+import os
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from dataclasses import dataclass
+from types import TracebackType
+from typing import Any, Self, TypeVar
+
+import loky
+import psutil
+
+Key = TypeVar("Key")
+Outcome = TypeVar("Outcome")
+
+_TASKS_BEFORE_RECYCLING = 500
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Mishap:
+    """A task that gave no result, for a reason that may not recur."""
+
+    reason: str
+
+
+class _Worker:
+    def __init__(self, scratch: str) -> None:
+        self.scratch = scratch
+        self.pool: loky.ProcessPoolExecutor | None = None
+        self.tasks = 0
+
+    def submit(self, task: Callable[[], Outcome]) -> Future[Outcome]:
+        if self.tasks >= _TASKS_BEFORE_RECYCLING:
+            self.stop()
+        if self.pool is None:
+            self.pool = loky.ProcessPoolExecutor(
+                1, initializer=_prepare, initargs=(self.scratch, os.getpid()), env=_ONE_THREAD
+            )
+        self.tasks += 1
+        try:
+            future: Future[Outcome] = self.pool.submit(task)
+        except BrokenExecutor:  # It died while idle.
+            self.stop()
+            return self.submit(task)
+        return future
+
+    def stop(self) -> None:
+        if self.pool is not None:
+            self.pool.shutdown(kill_workers=True)
+        self.pool, self.tasks = None, 0
+
+
+class Workers:
+    """Use in a `with` block. Processes start with their first task."""
+
+    def __init__(self, count: int | None = None, time_limit_s: float = 300.0) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="colfrag-", ignore_cleanup_errors=True)
+        self._workers = [_Worker(self._scratch.name) for _ in range(count or loky.cpu_count())]
+        self._time_limit_s = time_limit_s
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+        for worker in self._workers:
+            worker.stop()
+        self._scratch.cleanup()
+
+    def run(self, tasks: Iterable[tuple[Key, Callable[[], Outcome]]]) -> Iterator[tuple[Key, Outcome | Mishap]]:
+        """Yield each task's outcome as it finishes. Tasks are drawn from `tasks` only as workers fall idle."""
+        waiting = iter(tasks)
+        idle = self._workers[::-1]
+        running: dict[Future[Any], tuple[Key, _Worker, float]] = {}
+        finished: list[tuple[Key, Outcome | Mishap]] = []
+        while True:
+            while idle and (task := next(waiting, None)):
+                worker = idle.pop()
+                running[worker.submit(task[1])] = (task[0], worker, time.monotonic() + self._time_limit_s)
+            yield from finished
+            finished = []
+            if not running:
+                return
+            soonest = min(deadline for _, _, deadline in running.values())
+            wait(running, timeout=max(soonest - time.monotonic(), 0), return_when=FIRST_COMPLETED)
+            for future, (key, worker, deadline) in list(running.items()):
+                if future.done() or time.monotonic() >= deadline:
+                    del running[future]
+                    finished.append((key, self._outcome(future, worker)))
+                    idle.append(worker)
+
+    def _outcome(self, future: Future[Outcome], worker: _Worker) -> Outcome | Mishap:
+        if not future.done():
+            reason = f"it was stopped at the time limit of {self._time_limit_s:g} s"
+        elif (error := future.exception()) is None:
+            return future.result()
+        elif isinstance(error, BrokenExecutor):
+            reason = "its worker process crashed"
+        else:
+            reason = f"it raised {type(error).__name__}: {error}"
+        worker.stop()
+        return Mishap(reason)
+
+
+def _prepare(scratch: str, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.chdir(scratch)
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    os.dup2(nowhere, 2)
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+
+
+def _leave_with(parent: int) -> None:
+    while psutil.pid_exists(parent) and (os.name == "nt" or os.getppid() == parent):
+        time.sleep(0.5)
+    os._exit(1)

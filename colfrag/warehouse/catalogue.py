@@ -1,0 +1,54 @@
+"""The specimens, observations and data issues that the files add up to."""
+
+from dataclasses import asdict
+
+from colfrag.domain.keys import content_key
+from colfrag.domain.specimen import Catalogue, Specimen
+from colfrag.warehouse.connection import Connection, Row, insert
+
+
+def save_catalogue(connection: Connection, catalogue: Catalogue) -> bool:
+    """Replace the stored catalogue, unless it is the same. Return whether it was replaced."""
+    key = content_key(catalogue)
+    if connection.execute("SELECT catalogue_key FROM colfrag_store.catalogue").fetchall() == [(key,)]:
+        return False
+    specimens = catalogue.specimens
+    tables: dict[str, list[Row]] = {
+        "catalogue": [{"catalogue_key": key, "content_key": catalogue.content_key}],
+        "specimens": [_specimen_row(position, specimen) for position, specimen in enumerate(specimens)],
+        "property_sources": [
+            {"specimen_id": specimen.specimen_id, "property": name, "file_id": file_id}
+            for specimen in specimens
+            for name, file_id in specimen.property_files.items()
+        ],
+        "damage_observations": [
+            {"specimen_id": specimen.specimen_id, **asdict(observation)}
+            for specimen in specimens
+            for observation in specimen.observations
+        ],
+        "data_issues": [vars(issue) for issue in catalogue.issues],
+    }
+    for table, rows in tables.items():
+        connection.execute(f"DELETE FROM colfrag_store.{table}")
+        insert(connection, table, rows)
+    return True
+
+
+def _specimen_row(position: int, specimen: Specimen) -> Row:
+    row: dict[str, object] = {
+        **specimen.properties,
+        "position": position,
+        "specimen_id": specimen.specimen_id,
+        "source": specimen.source,
+        "is_synthetic": specimen.is_synthetic,
+        "file_id": specimen.file_id,
+        "history_file_id": specimen.history_file_id,
+        "history_key": specimen.history_key,
+        "input_key": specimen.input_key,
+    }
+    if column := specimen.column:
+        row["gross_area_mm2"] = column.section.gross_area_mm2
+        row["axial_load_ratio"] = column.axial_load_ratio
+        row["longitudinal_ratio"] = column.section.longitudinal_ratio
+        row["transverse_ratio"] = column.section.transverse_ratio
+    return row

@@ -1,0 +1,108 @@
+-- Data: what the files say.
+
+CREATE OR REPLACE VIEW source_files AS  -- Every loaded file.
+SELECT
+    file_id,  -- Rises in the order of loading.
+    path,  -- Where the file was when last loaded.
+    sha256,  -- SHA-256 hash of its bytes.
+    kind,  -- property_table, record, damage_table, corrections or history.
+    loaded_at  -- When its present contents were loaded, in UTC.
+FROM colfrag_store.files ORDER BY file_id;
+
+CREATE OR REPLACE VIEW specimens AS  -- One row a tested column, with corrections applied. NULL means not reported; data_issues has the value assumed instead.
+SELECT
+    specimen_id,  -- Source and label, such as peer:7.
+    source,  -- The part of the id before the colon.
+    is_synthetic,  -- True for made-up tests, whose source is synthetic.
+    name,  -- Name in the test report.
+    series,  -- The test programme. For PEER tests, the authors and year in the name.
+    shape,  -- rectangular (with ties), or circular, octagonal or square (with a spiral).
+    failure_mode,  -- As observed: flexure, flexure_shear or shear.
+    configuration,  -- cantilever, double_curvature, double_ended, flexible_base or hammerhead.
+    depth_mm,  -- Depth along the lateral load, or diameter.
+    CASE WHEN shape = 'rectangular' THEN width_mm ELSE depth_mm END AS width_mm,  -- Width across the lateral load.
+    length_mm,  -- Length of the equivalent cantilever.
+    measured_length_mm,  -- Height at which the displacement was measured.
+    splice_length_mm,  -- Length of a lap splice at the base; 0 for none.
+    cover_mm,  -- Clear cover to the ties or spiral, on the faces normal to the load.
+    side_cover_mm,  -- Clear cover on the faces parallel to the load.
+    gross_area_mm2,  -- Area of the section.
+    concrete_strength_mpa,  -- Compressive strength of the concrete.
+    axial_load_kn,  -- Axial load; compression is positive.
+    axial_load_ratio,  -- Axial load over gross area times concrete strength.
+    length_mm / depth_mm AS aspect_ratio,  -- Length over depth.
+    p_delta_case,  -- What the reported force is: 1 effective force, 2 net shear, 3 ram force with a tilting axial load, 4 ram force with a fixed ram top.
+    top_length_mm,  -- Case 3: height of the axial load above the lateral one. Case 4: length of the ram.
+    bottom_length_mm,  -- Case 3: depth of the axial load's pivot below the base.
+    bar_count,  -- Number of longitudinal bars.
+    bar_diameter_mm,  -- Diameter of the bars; in a rectangle, of the corner bars.
+    bar_yield_mpa,  -- Their yield stress.
+    bar_ultimate_mpa,  -- Their tensile strength.
+    intermediate_bar_diameter_mm,  -- Diameter of a rectangle's other bars.
+    intermediate_bar_yield_mpa,  -- Their yield stress.
+    intermediate_bar_ultimate_mpa,  -- Their tensile strength.
+    face_bars,  -- Intermediate bars in each face normal to the load.
+    side_bars,  -- Intermediate bars in each face parallel to the load.
+    longitudinal_ratio,  -- Area of the bars over the gross area, computed from the bars.
+    reported_longitudinal_ratio,  -- The same as the file gives it.
+    tie_layout,  -- Description of the ties.
+    tie_diameter_mm,  -- Diameter of the ties or spiral in the hinge region.
+    tie_spacing_mm,  -- Their spacing or pitch.
+    tie_yield_mpa,  -- Their yield stress.
+    tie_ultimate_mpa,  -- Their tensile strength.
+    tie_legs_along_load,  -- Legs that run along the load; a diagonal leg counts by its cosine.
+    tie_legs_across_load,  -- Legs that run across the load.
+    shear_legs,  -- Legs that resist shear.
+    transverse_ratio,  -- Volume of the ties or spiral over that of the core, computed from the ties.
+    reported_transverse_ratio,  -- As the file gives it, as a fraction. Many PEER values are area ratios in one direction.
+    reference,  -- The test report.
+    comments,  -- Remarks in the file.
+    described.path AS source_file,  -- The file that first described the specimen; see also property_sources.
+    described.sha256 AS source_sha256,  -- Its hash.
+    history.path AS history_file,  -- The file of the history, if one is loaded.
+    history.sha256 AS history_sha256  -- Its hash.
+FROM colfrag_store.specimens s
+JOIN colfrag_store.files described ON described.file_id = s.file_id
+LEFT JOIN colfrag_store.files history ON history.file_id = s.history_file_id
+ORDER BY position;
+
+CREATE OR REPLACE VIEW property_sources AS  -- The file behind each property of each specimen.
+SELECT
+    specimen_id,  -- The specimen.
+    property,  -- A column of specimens, or a limit state followed by _mm.
+    path AS source_file,  -- The file whose value is in use.
+    sha256 AS source_sha256  -- Its hash.
+FROM colfrag_store.property_sources JOIN colfrag_store.files USING (file_id);
+
+CREATE OR REPLACE VIEW histories AS  -- Every recorded point. Order by step.
+SELECT
+    specimen_id,  -- The specimen.
+    generate_subscripts(r.displacement_mm, 1) - 1 AS step,  -- Place in the record, from 0.
+    unnest(r.displacement_mm) AS displacement_mm,  -- Lateral displacement at measured_length_mm.
+    unnest(r.force_kn) AS force_kn,  -- Lateral force as reported.
+    unnest(c.shear_kn) AS shear_kn,  -- Net horizontal force on the column.
+    unnest(c.effective_force_kn) AS effective_force_kn,  -- Base moment, with P-delta, over length_mm.
+    unnest(r.axial_load_kn) AS axial_load_kn  -- The file's third column, if it has one.
+FROM colfrag_store.specimens s
+JOIN colfrag_store.recorded_histories r ON r.file_id = s.history_file_id
+JOIN colfrag_store.converted_histories c USING (history_key);
+
+CREATE OR REPLACE VIEW damage_observations AS  -- Damage as the laboratories reported it. The derived states, yield and failure, are in fragility_observations.
+SELECT
+    specimen_id,  -- The specimen.
+    limit_state,  -- cover_crushing, cover_spalling, bar_buckling, bar_fracture, tie_fracture or axial_failure.
+    displacement_mm,  -- Largest displacement before the damage was seen.
+    suspicion IS NOT NULL AS is_suspect,  -- True if the history contradicts it; data_issues says how.
+    path AS source_file,  -- The file that reports it.
+    sha256 AS source_sha256  -- Its hash.
+FROM colfrag_store.damage_observations JOIN colfrag_store.files USING (file_id);
+
+CREATE OR REPLACE VIEW data_issues AS  -- All that was missing, assumed, corrected or suspect.
+SELECT
+    specimen_id,  -- The specimen; NULL for an issue of a whole file.
+    i.kind,  -- missing, assumed, corrected or suspect.
+    property,  -- The property or part concerned.
+    detail,  -- What and why.
+    value,  -- The number in use, in the property's unit.
+    path AS source_file  -- The file concerned.
+FROM colfrag_store.data_issues i LEFT JOIN colfrag_store.files USING (file_id);
