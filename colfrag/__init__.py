@@ -1,1 +1,31 @@
-"""x"""
+"""Fragilities of reinforced-concrete columns, calibrated on cyclic tests.
+
+The names in `__all__` are the public ones. The sub-packages may change in any release.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from colfrag.domain.errors import ColfragError, InputError
+
+if TYPE_CHECKING:
+    from colfrag.jobs.capacity import column_capacity
+    from colfrag.jobs.ingest import ingest_files
+    from colfrag.jobs.query import query
+    from colfrag.jobs.recalibrate import recalibrate
+
+__all__ = ["ColfragError", "InputError", "column_capacity", "ingest_files", "query", "recalibrate"]
+
+_JOBS = {
+    "column_capacity": "capacity",
+    "ingest_files": "ingest",
+    "query": "query",
+    "recalibrate": "recalibrate",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import a job only when it is asked for, so that commands and workers start quickly."""
+    if name not in _JOBS:
+        raise AttributeError(f"module 'colfrag' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"colfrag.jobs.{_JOBS[name]}"), name)

@@ -14,6 +14,12 @@ class Shape(StrEnum):
     SQUARE = "square"
 
 
+class FailureMode(StrEnum):
+    FLEXURE = "flexure"
+    FLEXURE_SHEAR = "flexure_shear"
+    SHEAR = "shear"
+
+
 def circle_area_mm2(diameter_mm: float) -> float:
     return math.pi * diameter_mm**2 / 4
 
@@ -136,6 +142,7 @@ class Column:
     length_mm: float
     measured_length_mm: float
     axial_load_kn: float
+    splice_length_mm: float = 0.0
 
     @property
     def axial_load_ratio(self) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from colfrag.domain.column import Shape
+from colfrag.domain.column import FailureMode, Shape
 from colfrag.domain.limit_states import REPORTED_STATES
 
 Value = float | int | str
@@ -42,7 +42,7 @@ PROPERTIES: dict[str, Number | Text] = {
     "reference": Text(),
     "comments": Text(),
     "shape": Text(tuple(Shape)),
-    "failure_mode": Text(("flexure", "flexure_shear", "shear")),
+    "failure_mode": Text(tuple(FailureMode)),
     "configuration": Text(("cantilever", "double_curvature", "double_ended", "flexible_base", "hammerhead")),
     "depth_mm": _SIZE,
     "width_mm": _SIZE,

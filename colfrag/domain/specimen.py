@@ -8,6 +8,7 @@ import numpy as np
 
 from colfrag.domain.arrays import Floats
 from colfrag.domain.column import Column
+from colfrag.domain.errors import AnalysisError
 from colfrag.domain.keys import content_key
 from colfrag.domain.limit_states import LimitState
 from colfrag.domain.properties import Value
@@ -99,6 +100,11 @@ class Specimen:
     history_digest: str | None
     same_history_as: str | None
     observations: tuple[Observation, ...]
+
+    def require_column(self) -> Column:
+        if self.column is None:
+            raise AnalysisError(self.no_column_reason)
+        return self.column
 
     @property
     def source(self) -> str:

@@ -8,7 +8,6 @@ from colfrag.ingest.merge import Draft
 
 _BEYOND_HISTORY = 1.05
 _UNHALVED = 1.75
-_SHORTEST_SPLICE_IN_BARS = 5
 _LARGEST_DRIFT = 0.5
 
 
@@ -23,9 +22,6 @@ def check_section(draft: Draft, section: Section) -> None:
         elif reported and not computed / factor <= reported <= computed * factor:
             detail = f"{name} is {reported:g}, but the bars give {computed:.4f}, which is used"
             draft.note(IssueKind.SUSPECT, name, detail, computed)
-    splice = draft.number("splice_length_mm") or 0
-    if 0 < splice < _SHORTEST_SPLICE_IN_BARS * section.bar.diameter_mm:
-        draft.note(IssueKind.SUSPECT, "splice_length_mm", f"a lap splice of {splice:g} mm is too short to be one")
 
 
 def check_history(draft: Draft, history: HistorySummary) -> None:

@@ -10,6 +10,7 @@ from colfrag.ingest.merge import Draft
 _YIELD_MPA = 420.0
 _ULTIMATE_OVER_YIELD = 1.4
 _COVER_OVER_DEPTH = 0.06
+_SHORTEST_SPLICE_IN_BARS = 5
 _NEEDED_FOR_A_SECTION = ("concrete_strength_mpa", "bar_count", "bar_diameter_mm")
 
 
@@ -39,7 +40,13 @@ def column(draft: Draft, measured_length: float) -> Column:
         raise AnalysisError("the cover, ties and bars do not fit in the section")
     if section.steel_area_mm2 >= section.core_area_mm2 / 2:
         raise AnalysisError("the bars would fill more than half of the core")
-    return Column(section, float(draft.values["length_mm"]), measured_length, float(draft.values["axial_load_kn"]))
+    splice = draft.number("splice_length_mm") or 0.0
+    if 0 < splice < _SHORTEST_SPLICE_IN_BARS * section.bar.diameter_mm:
+        detail = f"a lap splice of {splice:g} mm is too short to be one, so the bars are taken as continuous"
+        splice = 0.0
+        draft.note(IssueKind.SUSPECT, "splice_length_mm", detail, splice)
+    length, load = float(draft.values["length_mm"]), float(draft.values["axial_load_kn"])
+    return Column(section, length, measured_length, load, splice)
 
 
 def _or_assume(draft: Draft, name: str, value: float, why: str) -> float:

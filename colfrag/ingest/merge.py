@@ -69,7 +69,7 @@ def natural_order(text: str) -> list[str]:
 
 
 def _by_authority(files: Sequence[LoadedFile]) -> Iterator[tuple[LoadedFile, Statement]]:
-    by_kind = defaultdict(list)
+    by_kind: dict[FileKind, list[tuple[LoadedFile, Statement]]] = defaultdict(list)
     for file in sorted(files, key=lambda file: file.file_id):
         by_kind[file.kind] += [(file, statement) for statement in file.statements]
     for kind in FileKind:

@@ -13,7 +13,7 @@ from colfrag.domain.specimen import History
 from colfrag.ingest.delimited import at_line
 from colfrag.ingest.numerals import decimal_mark, is_number, parse_number
 
-_FILLER = " \t,;|\"\u00a0"
+_FILLER = ' \t,;|"\u00a0'
 _COUNT = re.compile(r"([1-9][0-9]{0,2}(?:[,.][0-9]{3})+|[1-9][0-9]{0,9})(?:[.,]0{1,2})?(?:[\s,;|\"]+0(?:[.,]0*)?)*")
 _LINES_BEFORE_COUNT = 10
 _LABELS = ("displacement", "force", "axial load")

@@ -7,7 +7,12 @@ from colfrag.ingest.delimited import Table, at_line, find_table, plain_title
 from colfrag.ingest.peer_fields import peer_values
 from colfrag.ingest.values import NUMERIC_PROPERTIES, one_row_a_specimen, peer_id
 
-_SHARED = {"Specimen Name": "name", "Comments": "comments", "P-D": "p_delta_case", "Lbottom": "bottom_length_mm"}
+_SHARED = {
+    "Specimen Name": "name",
+    "Comments": "comments",
+    "P-D": "p_delta_case",
+    "Lbottom": "bottom_length_mm",
+}
 _RECTANGULAR = {
     **_SHARED,
     "f'c (MPa)": "concrete_strength_mpa",

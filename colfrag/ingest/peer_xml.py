@@ -1,6 +1,7 @@
 """PEER records in XML."""
 
 import re
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
@@ -72,9 +73,9 @@ class _NumberedParser(ElementTree.DefusedXMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.lines: dict[Element, int] = {}
-        start = self.parser.StartElementHandler
+        start: Any = self.parser.StartElementHandler
 
-        def note_line(tag: str, attributes: list[str]) -> None:
+        def note_line(tag: str, attributes: object) -> None:
             self.lines[start(tag, attributes)] = self.parser.CurrentLineNumber
 
         self.parser.StartElementHandler = note_line
@@ -89,7 +90,9 @@ def read_peer_xml(text: str) -> FileContents | None:
         parser.feed(re.sub(r"\A(\s*)<\?xml[^>\n]*\?>", r"\1", text))
         root = parser.close()
     except ParseError as error:
-        raise InputError(f"the XML is not well formed ({error.msg.partition(':')[0]}).", line=error.position[0]) from error
+        raise InputError(
+            f"the XML is not well formed ({error.msg.partition(':')[0]}).", line=error.position[0]
+        ) from error
     except DefusedXmlException as error:
         raise InputError("the XML declares entities, which PEER records never do.") from error
     for element in root.iter():

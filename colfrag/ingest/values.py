@@ -79,7 +79,5 @@ def one_row_a_specimen(statements: Iterable[Statement]) -> tuple[Statement, ...]
     for statement in statements:
         earlier = first.setdefault(statement.specimen_id, statement)
         if earlier.values != statement.values:
-            raise InputError(
-                f"{statement.specimen_id} has other values on line {earlier.line}.", line=statement.line
-            )
+            raise InputError(f"{statement.specimen_id} has other values on line {earlier.line}.", line=statement.line)
     return tuple(first.values())

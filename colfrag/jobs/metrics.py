@@ -6,7 +6,12 @@ from colfrag.analysis.columns.confinement import confinement, mander, razvi_saat
 from colfrag.analysis.columns.moment_curvature import MomentCurvature, moment_curvature
 from colfrag.analysis.columns.nominal_strength import nominal_moment_knm
 from colfrag.analysis.columns.p_delta import effective_force_kn, net_shear_kn
-from colfrag.analysis.hysteresis.metrics import HysteresisMetrics, YieldDefinition, hysteresis_metrics
+from colfrag.analysis.hysteresis.metrics import (
+    HysteresisMetrics,
+    YieldDefinition,
+    hysteresis_metrics,
+    require_usable,
+)
 from colfrag.analysis.hysteresis.yield_points import CalculatedForces
 from colfrag.domain.column import Column
 from colfrag.domain.errors import AnalysisError
@@ -45,8 +50,7 @@ def measure(specimen: Specimen, reported: History | None) -> Rows:
 def effective_history(specimen: Specimen, reported: History) -> History:
     if specimen.rig is None:
         raise AnalysisError(specimen.no_rig_reason)
-    if reported.force_opposes_displacement:
-        raise AnalysisError("the force opposes the displacement: one of the signs is reversed")
+    require_usable(reported)
     return History(reported.displacement_mm, effective_force_kn(reported, specimen.rig))
 
 
@@ -56,7 +60,10 @@ def _section_row(column: Column, curve: MomentCurvature) -> Row:
     row["nominal_moment_knm"] = nominal
     for name, state in (("first_yield", curve.first_yield), ("ideal", curve.ideal)):
         if state:
-            row |= {f"{name}_moment_knm": state.moment_knm, f"{name}_curvature_per_mm": state.curvature_per_mm}
+            row |= {
+                f"{name}_moment_knm": state.moment_knm,
+                f"{name}_curvature_per_mm": state.curvature_per_mm,
+            }
     if not (nominal is not None and curve.first_yield and curve.ideal):
         row["reason"] = "the axial load is too close to what the section can carry"
     return row
@@ -119,7 +126,9 @@ def _direction_rows(metrics: HysteresisMetrics) -> dict[str, list[Row]]:
             rows["yield_points"].append({"sign": sign, "definition": definition, **answer})
         for backbone in direction.backbones:
             displacement, force = backbone.curve()
-            rows["backbones"].append({"sign": sign, **vars(backbone), "displacement_mm": displacement, "force_kn": force})
+            rows["backbones"].append(
+                {"sign": sign, **vars(backbone), "displacement_mm": displacement, "force_kn": force}
+            )
     return rows
 
 

@@ -1,64 +1,86 @@
 """The stages that push each specimen's model and replay its test."""
 
-import numpy as np
+from dataclasses import asdict
+from functools import partial
 
-from colfrag.analysis.columns.description import ColumnModel
-from colfrag.analysis.columns.fibre_model import MODEL_NAME, MODEL_VERSION, fibre_model
-from colfrag.analysis.columns.moment_curvature import moment_curvature
-from colfrag.analysis.columns.predictions import predict, push_targets_mm
-from colfrag.analysis.columns.runs import RunStatus, run, steps_through
-from colfrag.analysis.hysteresis.reversals import find_reversals
+from colfrag.analysis.columns.fibre_model import build_column
+from colfrag.analysis.columns.predictions import predict
+from colfrag.analysis.columns.replay import replay
 from colfrag.analysis.solver.library import solver_version
-from colfrag.domain.column import Column
 from colfrag.domain.errors import AnalysisError
 from colfrag.domain.keys import content_key
 from colfrag.domain.limit_states import LimitState
+from colfrag.domain.models import Model, ModelSettings
 from colfrag.domain.specimen import History, Specimen
-from colfrag.jobs.metrics import effective_history
+from colfrag.jobs.metrics import METRICS_VERSION, effective_history
 from colfrag.jobs.stages import Stage
 from colfrag.warehouse.results import Rows
 
 
-def _model(specimen: Specimen) -> tuple[Column, ColumnModel]:
-    column = specimen.column
-    if column is None:
-        raise AnalysisError(specimen.no_column_reason)
-    first_yield = moment_curvature(column.section, column.axial_load_kn).first_yield
-    if first_yield is None:
-        raise AnalysisError("the axial load is too close to what the section can carry")
-    return column, fibre_model(column, first_yield)
+def push_stage(model: Model) -> Stage:
+    method = _method_key(model)
+    return Stage(
+        title=f"Predictions, {model.name}",
+        kind="push",
+        model=model.name,
+        key=lambda specimen: content_key("push", method, specimen.column, specimen.no_column_reason),
+        compute=partial(_push, model.settings),
+        failure=_no_predictions,
+        reads_history=False,
+    )
 
 
-def push(specimen: Specimen, _: History | None) -> Rows:
+def replay_stage(model: Model) -> Stage:
+    method = _method_key(model)
+    return Stage(
+        title=f"Replays, {model.name}",
+        kind="replay",
+        model=model.name,
+        key=lambda specimen: content_key("replay", method, specimen.input_key),
+        compute=partial(_replay, model.settings, solver_version()),
+        failure=_failed_run,
+    )
+
+
+def _method_key(model: Model) -> str:
+    """Models rest on the section analysis and the reversals, so the version of those counts too."""
+    return content_key(model.version, METRICS_VERSION, solver_version())
+
+
+def _push(settings: ModelSettings, specimen: Specimen, _: History | None) -> Rows:
     try:
-        column, model = _model(specimen)
+        prediction = predict(specimen.require_column(), settings)
     except AnalysisError as error:
         return _no_predictions(specimen, str(error))
-    pushed = run(model, push_targets_mm(column))
-    predictions = [
-        {"limit_state": state, "reason" if isinstance(answer, str) else "displacement_mm": answer}
-        for state, answer in predict(column, pushed).items()
+    rows = [
+        {
+            "limit_state": state,
+            "reason" if isinstance(answer, str) else "displacement_mm": answer,
+            "predicted_failure_mode": prediction.failure_mode,
+        }
+        for state, answer in prediction.states.items()
     ]
-    return {"pushovers": [vars(pushed.curve)], "predictions": predictions}
+    return {"predictions": rows}
 
 
-def replay(specimen: Specimen, reported: History | None) -> Rows:
+def _replay(settings: ModelSettings, solver: str, specimen: Specimen, reported: History | None) -> Rows:
     assert reported is not None
     try:
-        column, model = _model(specimen)
-        test = effective_history(specimen, reported)
+        built = build_column(specimen.require_column(), settings)
+        run = replay(built.cyclic, effective_history(specimen, reported))
     except AnalysisError as error:
         return _failed_run(specimen, str(error))
-    peaks = test.displacement_mm[[*find_reversals(test), -1]].tolist()
-    targets = steps_through(peaks, 0.002 * column.measured_length_mm)
-    replayed = run(model, targets)
-    curve = replayed.curve
-    row = {"status": replayed.status, "reason": replayed.stop_reason, **vars(curve)}
-    if replayed.status is RunStatus.COMPLETE:
-        row |= {
-            "peak_force_ratio": np.abs(curve.force_kn).max() / np.abs(test.force_kn).max(),
-            "energy_ratio": curve.work_knm / test.work_knm,
-        }
+    row = {
+        "status": run.status,
+        "reason": run.stop_reason,
+        "solver_version": solver,
+        "predicted_failure_mode": built.shear.mode,
+        "completed_share": run.completed_share,
+        "stopped_at_mm": run.curve.displacement_mm[-1] if run.status == "partial" else None,
+        "lost_axial_load": run.lost_axial_load,
+        **vars(run.curve),
+        **(asdict(run.ratios) if run.ratios else {}),
+    }
     return {"model_runs": [row]}
 
 
@@ -67,23 +89,4 @@ def _no_predictions(_: Specimen, reason: str) -> Rows:
 
 
 def _failed_run(_: Specimen, reason: str) -> Rows:
-    return {"model_runs": [{"status": RunStatus.FAILED, "reason": reason}]}
-
-
-PUSH = Stage(
-    "Predictions",
-    "push",
-    MODEL_NAME,
-    lambda specimen: content_key("push", MODEL_VERSION, solver_version(), specimen.column, specimen.no_column_reason),
-    push,
-    _no_predictions,
-    reads_history=False,
-)
-REPLAY = Stage(
-    "Replays",
-    "replay",
-    MODEL_NAME,
-    lambda specimen: content_key("replay", MODEL_VERSION, solver_version(), specimen.input_key),
-    replay,
-    _failed_run,
-)
+    return {"model_runs": [{"status": "failed", "reason": reason}]}

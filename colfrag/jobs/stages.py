@@ -37,7 +37,6 @@ class Stage:
 class StageReport:
     """`mishaps` holds, by specimen, the crashes and time-outs that the next run tries again."""
 
-    title: str
     computed: int
     reused: int
     mishaps: dict[str, str]
@@ -77,7 +76,7 @@ def run_stage(
     finally:
         _save(database, unsaved)
     reused = sum(link.result_key in finished for link in links)
-    return StageReport(stage.title, len(links) - reused, reused, mishaps)
+    return StageReport(len(links) - reused, reused, mishaps)
 
 
 def _tasks(database: Path, stage: Stage, specimens: list[Specimen]) -> Iterator[tuple[str, Callable[[], Rows]]]:

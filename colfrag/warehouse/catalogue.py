@@ -1,10 +1,20 @@
 """The specimens, observations and data issues that the files add up to."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 from colfrag.domain.keys import content_key
 from colfrag.domain.specimen import Catalogue, Specimen
 from colfrag.warehouse.connection import Connection, Row, insert
+
+
+@dataclass(frozen=True)
+class Counts:
+    specimens: int
+    synthetic_specimens: int
+    histories: int
+    points: int
+    observations: int
+    issues: dict[str, int]
 
 
 def save_catalogue(connection: Connection, catalogue: Catalogue) -> bool:
@@ -52,3 +62,12 @@ def _specimen_row(position: int, specimen: Specimen) -> Row:
         row["longitudinal_ratio"] = column.section.longitudinal_ratio
         row["transverse_ratio"] = column.section.transverse_ratio
     return row
+
+
+def counts(connection: Connection) -> Counts:
+    [row] = connection.execute(
+        "SELECT count(*), count(*) FILTER (is_synthetic), count(history_file), "
+        "(SELECT count(*) FROM histories), (SELECT count(*) FROM damage_observations) FROM specimens"
+    ).fetchall()
+    issues = connection.execute("SELECT kind, count(*) FROM data_issues GROUP BY kind ORDER BY kind").fetchall()
+    return Counts(row[0], row[1], row[2], row[3], row[4], dict(issues))

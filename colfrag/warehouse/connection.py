@@ -80,7 +80,7 @@ def insert(connection: Connection, table: str, rows: Sequence[Row]) -> None:
 
 
 def select(connection: Connection, sql: str, parameters: Sequence[object] = ()) -> pa.Table:
-    return connection.execute(sql, parameters).to_arrow_table()
+    return connection.sql(sql, params=parameters or None).to_arrow_table()
 
 
 @contextmanager

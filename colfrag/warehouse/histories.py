@@ -21,7 +21,12 @@ def recorded_histories(connection: Connection, digests_by_file: Mapping[int, str
         "WHERE file_id IN (SELECT unnest(?::INTEGER[]))",
         [list(digests_by_file)],
     )
-    columns = zip(table["file_id"].to_pylist(), _arrays(table, "displacement_mm"), _arrays(table, "force_kn"), strict=True)
+    columns = zip(
+        table["file_id"].to_pylist(),
+        _arrays(table, "displacement_mm"),
+        _arrays(table, "force_kn"),
+        strict=True,
+    )
     return {digests_by_file[file_id]: History(displacement, force) for file_id, displacement, force in columns}
 
 
@@ -31,7 +36,9 @@ def keep_conversions(connection: Connection, history_keys: Collection[str]) -> s
         "DELETE FROM colfrag_store.converted_histories WHERE history_key NOT IN (SELECT unnest(?::TEXT[]))",
         [list(history_keys)],
     )
-    return {key for (key,) in connection.execute("SELECT history_key FROM colfrag_store.converted_histories").fetchall()}
+    return {
+        key for (key,) in connection.execute("SELECT history_key FROM colfrag_store.converted_histories").fetchall()
+    }
 
 
 def add_conversions(connection: Connection, forces: Mapping[str, tuple[Floats | None, Floats | None]]) -> None:

@@ -8,7 +8,8 @@ import pyarrow as pa
 from colfrag.domain.errors import InputError
 from colfrag.warehouse.connection import reading, select
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+#: MULTI is what a PIVOT is parsed into.
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
 
 
 def run_query(path: Path, sql: str, parameters: tuple[object, ...] = ()) -> pa.Table:
@@ -18,8 +19,7 @@ def run_query(path: Path, sql: str, parameters: tuple[object, ...] = ()) -> pa.T
             statements = connection.extract_statements(sql)
             if not statements:
                 raise InputError("the query is empty.")
-            # A PIVOT is parsed into the making of a temporary type and then a query.
-            if statements[-1].type not in _READING or any(statement.query for statement in statements[:-1]):
+            if len(statements) > 1 or statements[0].type not in _READING:
                 raise InputError("only a single read-only query, such as SELECT, can be run here.")
             return select(connection, sql, parameters)
         except duckdb.Error as error:

@@ -19,7 +19,6 @@ _RESULT_TABLES = (
     "backbones",
     "cycles",
     "model_runs",
-    "pushovers",
     "predictions",
 )
 
@@ -59,7 +58,8 @@ def replace_links(connection: Connection, kind: str, model: str, links: Sequence
 
 def save_results(connection: Connection, results: Mapping[str, Result]) -> None:
     again = connection.execute(
-        "SELECT result_key FROM colfrag_store.results WHERE result_key IN (SELECT unnest(?::TEXT[]))", [list(results)]
+        "SELECT result_key FROM colfrag_store.results WHERE result_key IN (SELECT unnest(?::TEXT[]))",
+        [list(results)],
     ).fetchall()
     for table in _RESULT_TABLES if again else ():
         connection.execute(

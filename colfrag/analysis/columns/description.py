@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Material:
-    """A uniaxial law by its OpenSees name and parameters, in which compression is negative."""
+    """A uniaxial law by its OpenSees name and parameters, in which compression is negative.
+
+    A law such as Fatigue acts on the material that it `wraps`.
+    """
 
     law: str
-    parameters: tuple[float, ...]
+    parameters: tuple[float | str, ...]
+    wraps: "Material | None" = None
 
 
 @dataclass(frozen=True)
@@ -28,17 +32,48 @@ class IntegrationPoint:
 
 
 @dataclass(frozen=True)
-class ColumnModel:
-    """A force-based fibre cantilever on a rotational spring.
+class DriftLimit:
+    """Once the column is past `drift` under at least `least_force_n`, a spring's strength falls to `residual_n`."""
 
-    Where the displacement was not measured at the load, the fibre element ends at the lower of the two
-    heights, and an elastic one of stiffness `upper_rigidity_nmm2` leads on to the other.
+    drift: float
+    least_force_n: float
+    slope_n_per_mm: float
+    residual_n: float
+
+
+@dataclass(frozen=True)
+class Spring:
+    material: Material
+    limit: DriftLimit | None = None
+
+
+@dataclass(frozen=True)
+class AxialSpring:
+    """A stiff support that breaks at `drift`. The load then passes to a soft spring beside the column."""
+
+    stiffness_n_per_mm: float
+    drift: float
+    bypass_n_per_mm: float
+
+
+@dataclass(frozen=True)
+class ColumnModel:
+    """A force-based fibre cantilever on springs for shear, bar slip and axial load. None is rigid.
+
+    The first integration point is the hinge. Displacement is taken to grow in proportion to height between
+    `length_mm` and `measured_length_mm`. The yield estimates set the solver's steps and tolerance.
     """
 
     length_mm: float
     measured_length_mm: float
     axial_load_n: float
     points: tuple[IntegrationPoint, ...]
-    shear_rigidity_n: float
-    slip_stiffness_nmm: float
-    upper_rigidity_nmm2: float
+    shear: Spring
+    slip: Spring | None
+    axial: AxialSpring | None
+    yield_estimate_mm: float
+    yield_estimate_n: float
+
+    @property
+    def hinge_length_mm(self) -> float:
+        return self.points[0].weight * self.length_mm

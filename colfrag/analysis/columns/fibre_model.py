@@ -1,80 +1,100 @@
 """The fibre model of a column, built from its properties alone."""
 
 import math
+from dataclasses import dataclass, replace
 
-from colfrag.analysis.columns.confinement import core_concrete
-from colfrag.analysis.columns.description import ColumnModel, Fibre, IntegrationPoint, Material
+from colfrag.analysis.columns import fibre_laws, springs
+from colfrag.analysis.columns.description import ColumnModel, Fibre, IntegrationPoint, Material, Spring
 from colfrag.analysis.columns.fibres import bar_layers, concrete_layers
-from colfrag.analysis.columns.materials import STEEL_MODULUS_MPA, Concrete, unconfined_concrete
-from colfrag.analysis.columns.moment_curvature import SectionState
-from colfrag.domain.column import Bar, Column, Section
+from colfrag.analysis.columns.moment_curvature import moment_curvature
+from colfrag.analysis.columns.shear import ShearAssessment, assess_shear
+from colfrag.domain.column import Column, FailureMode
+from colfrag.domain.errors import AnalysisError
+from colfrag.domain.models import ModelSettings
 
-MODEL_NAME = "fibre"
-MODEL_VERSION = 1
-MODEL_DESCRIPTION = (
-    "Force-based fibre element with a regularised hinge, confined concrete without tension, "
-    "elastic bar slip and elastic shear. It has no shear failure, bar buckling or fracture."
-)
+#: Beside the bars lies this faint elastic modulus, so that a section with broken bars is not singular.
+_FAINT_MODULUS_MPA = 60.0
 
 
-def hinge_length_mm(column: Column) -> float:
-    """Return a length that grows with the span and the bars' bond demand, up to a quarter of the span."""
+@dataclass(frozen=True)
+class BuiltColumn:
+    """`cyclic` is the model. `monotonic` cannot fail in shear or break a bar, so a push reaches every strain."""
+
+    cyclic: ColumnModel
+    monotonic: ColumnModel
+    shear: ShearAssessment
+
+
+def hinge_length_mm(column: Column, settings: ModelSettings) -> float:
+    """Return a share of the span plus the strain penetration, up to a quarter of the span."""
     bar, strength = column.section.bar, column.section.concrete_strength_mpa
     length = 0.05 * column.length_mm + 0.1 * bar.yield_mpa * bar.diameter_mm / math.sqrt(strength)
-    return min(length, min(column.length_mm, column.measured_length_mm) / 4)
+    return min(settings.hinge_length_factor * length, column.length_mm / 4)
 
 
-def slip_stiffness_nmm(section: Section, first_yield: SectionState) -> float:
-    """Return the base's rotational stiffness, for bars anchored by a uniform bond stress of 0.8 sqrt(fc)."""
-    bond = 0.8 * math.sqrt(section.concrete_strength_mpa)
-    rigidity = 1e6 * first_yield.moment_knm / first_yield.curvature_per_mm
-    return 8 * bond * rigidity / (section.bar.diameter_mm * section.bar.yield_mpa)
+def build_column(column: Column, settings: ModelSettings) -> BuiltColumn:
+    section, length = column.section, column.length_mm
+    curve = moment_curvature(section, column.axial_load_kn)
+    if curve.first_yield is None or curve.ideal is None or curve.ideal.moment_knm <= 0:
+        raise AnalysisError("the axial load is too close to what the section can carry")
+    shear = assess_shear(column, curve.ideal, settings.shear_strength_factor)
+    if not settings.shear_failure:
+        shear = replace(shear, mode=FailureMode.FLEXURE)
 
-
-def fibre_model(column: Column, first_yield: SectionState) -> ColumnModel:
-    section = column.section
-    hinge = hinge_length_mm(column) / min(column.length_mm, column.measured_length_mm)
-    fine, coarse = _fibres(column, 20, 3), _fibres(column, 10, 1)
-    # Scott and Fenves's rule: the base section stands for the hinge length, and elastic bending is exact.
-    rest = 1 - 4 * hinge
-    points = [IntegrationPoint(0.0, hinge, fine), IntegrationPoint(8 * hinge / 3, 3 * hinge, coarse)]
-    if rest > 1e-9:
-        points += [IntegrationPoint(1 - rest * (1 + side / math.sqrt(3)) / 2, rest / 2, coarse) for side in (1, -1)]
-    modulus = unconfined_concrete(section.concrete_strength_mpa).modulus_mpa
-    return ColumnModel(
-        length_mm=column.length_mm,
+    slip_stiffness = springs.slip_stiffness_nmm(section, curve.first_yield)
+    yield_n = 1e6 * curve.first_yield.moment_knm / length
+    flexibility = length**2 / slip_stiffness + 1 / springs.shear_stiffness_n_per_mm(column)
+    yield_mm = curve.first_yield.curvature_per_mm * length**2 / 3 + yield_n * flexibility
+    cyclic = ColumnModel(
+        length_mm=length,
         measured_length_mm=column.measured_length_mm,
         axial_load_n=1e3 * column.axial_load_kn,
-        points=tuple(points),
-        shear_rigidity_n=0.2 * modulus * 5 / 6 * section.gross_area_mm2,
-        slip_stiffness_nmm=slip_stiffness_nmm(section, first_yield),
-        upper_rigidity_nmm2=modulus * section.gross_area_mm2 * section.depth_mm**2 / 12,
+        points=_integration_points(column, settings),
+        shear=springs.failing_shear_spring(column, shear, yield_mm),
+        slip=Spring(Material("Elastic", (slip_stiffness,))) if settings.bar_slip else None,
+        axial=springs.axial_spring(column, shear) if settings.axial_failure else None,
+        yield_estimate_mm=yield_mm * column.measured_length_mm / length,
+        yield_estimate_n=yield_n,
     )
+    monotonic = replace(
+        cyclic,
+        points=_integration_points(column, replace(settings, bar_fatigue=False)),
+        shear=springs.cracking_shear_spring(column, shear),
+        axial=None,
+    )
+    return BuiltColumn(cyclic, monotonic, shear)
 
 
-def _fibres(column: Column, core_layers: int, cover_layers: int) -> tuple[Fibre, ...]:
-    section, hinge_mm = column.section, hinge_length_mm(column)
-    core, cover = concrete_layers(section, core_layers, cover_layers)
-    concrete = (
-        (core, _concrete(core_concrete(section), hinge_mm)),
-        (cover, _concrete(unconfined_concrete(section.concrete_strength_mpa), hinge_mm)),
+def _integration_points(column: Column, settings: ModelSettings) -> tuple[IntegrationPoint, ...]:
+    """Scott and Fenves's rule: the base section stands for the hinge length, and elastic bending is exact."""
+    section, hinge_mm = column.section, hinge_length_mm(column, settings)
+    laws = (
+        fibre_laws.core_law(column, hinge_mm, settings),
+        fibre_laws.cover_law(section, hinge_mm, settings),
     )
-    return (
-        *(
-            Fibre(height, area, material)
-            for layers, material in concrete
+
+    def concrete(core_layers: int, cover_layers: int) -> list[Fibre]:
+        return [
+            Fibre(height, area, law)
+            for layers, law in zip(concrete_layers(section, core_layers, cover_layers), laws, strict=True)
             for height, area in zip(layers.height_mm.tolist(), layers.area_mm2.tolist(), strict=True)
-        ),
-        *(Fibre(layer.height_mm, layer.area_mm2, _steel(layer.bar)) for layer in bar_layers(section)),
-    )
+        ]
 
+    in_hinge, above = concrete(16, 2), concrete(8, 1)
+    for layer in bar_layers(section):
+        in_hinge.append(Fibre(layer.height_mm, layer.area_mm2, fibre_laws.hinge_steel_law(column, layer.bar, settings)))
+        above.append(Fibre(layer.height_mm, layer.area_mm2, fibre_laws.smooth_steel_law(layer.bar, settings)))
+    faint = Material("Elastic", (_FAINT_MODULUS_MPA,))
+    in_hinge += [Fibre(side * section.cage_depth_mm / 2, section.steel_area_mm2 / 2, faint) for side in (1, -1)]
 
-def _concrete(concrete: Concrete, hinge_mm: float) -> Material:
-    strength, strain = concrete.strength_mpa, concrete.peak_strain
-    if concrete.spalling_strain is None:
-        return Material("Concrete04", (-strength, -strain, -10.0, concrete.modulus_mpa))
-    return Material("Concrete01", (-strength, -strain, 0.0, -strain - 4 / hinge_mm))
-
-
-def _steel(bar: Bar) -> Material:
-    return Material("Steel02", (bar.yield_mpa, STEEL_MODULUS_MPA, 0.01, 18.0, 0.925, 0.15))
+    hinge = hinge_mm / column.length_mm
+    rest = 1 - 4 * hinge
+    points = [
+        IntegrationPoint(0.0, hinge, tuple(in_hinge)),
+        IntegrationPoint(8 * hinge / 3, 3 * hinge, tuple(above)),
+    ]
+    if rest > 1e-9:
+        points += [
+            IntegrationPoint(1 - rest * (1 + side / math.sqrt(3)) / 2, rest / 2, tuple(above)) for side in (1, -1)
+        ]
+    return tuple(points)

@@ -70,10 +70,10 @@ class _Equilibrium:
 
     def resultant(self, curvature: Floats, face_strain: Floats, power: int = 0) -> Floats:
         """Return the axial force (power 0) or the moment about mid-depth (power 1), in N and mm."""
-        total: Floats = sum(
-            stress(face_strain[..., None] - curvature[..., None] * (self.depth / 2 - height)) @ (area * height**power)
-            for height, area, stress in self.parts
-        )
+        total = np.zeros(np.broadcast_shapes(curvature.shape, face_strain.shape))
+        for height, area, stress in self.parts:
+            strain = face_strain[..., None] - curvature[..., None] * (self.depth / 2 - height)
+            total += stress(strain) @ (area * height**power)
         return total
 
     def unbalance(self, curvature: Floats, face_strain: Floats) -> Floats:
@@ -126,7 +126,9 @@ def moment_curvature(section: Section, axial_load_kn: float) -> MomentCurvature:
     states = [SectionState(0.0, 0.0, start, -start)]
     for state in equilibrium.states(strains[strains > start]):
         core_strain = state.concrete_strain - state.curvature_per_mm * cover
-        if state.concrete_strain > IDEAL_STRAIN and (core_strain > core_limit or state.bar_strain > STEEL_ULTIMATE_STRAIN):
+        if state.concrete_strain > IDEAL_STRAIN and (
+            core_strain > core_limit or state.bar_strain > STEEL_ULTIMATE_STRAIN
+        ):
             break
         states.append(state)
 

@@ -1,71 +1,128 @@
 """The displacement at each limit state, read from a monotonic push. Nothing here reads a test."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from colfrag.analysis.columns.confinement import confinement
+from colfrag.analysis.columns.description import ColumnModel
+from colfrag.analysis.columns.fibre_laws import unsupported_length_in_bars
+from colfrag.analysis.columns.fibre_model import BuiltColumn, build_column
 from colfrag.analysis.columns.materials import STEEL_MODULUS_MPA
 from colfrag.analysis.columns.moment_curvature import CONCRETE_YIELD_STRAIN, IDEAL_STRAIN
-from colfrag.analysis.columns.runs import Run
-from colfrag.domain.arrays import Floats
-from colfrag.domain.column import Column
-from colfrag.domain.limit_states import FAILURE_STATES, LimitState, first_failure
+from colfrag.analysis.columns.opensees_model import opensees_plan
+from colfrag.analysis.solver.library import opensees
+from colfrag.analysis.solver.stepping import follow
+from colfrag.domain.column import Column, FailureMode
+from colfrag.domain.limit_states import LimitState, first_failure
+from colfrag.domain.models import ModelSettings
 
-LARGEST_DRIFT = 0.4
-
-
-def push_targets_mm(column: Column) -> list[float]:
-    """Return steps that are fine before yield and grow with the drift."""
-    drifts = np.geomspace(0.002, LARGEST_DRIFT + 0.002, 160)[1:] - 0.002
-    return [float(drift) * column.measured_length_mm for drift in drifts]
-
-
-def axial_failure_drift(column: Column) -> float:
-    """Elwood and Moehle's shear-friction model, with a crack at 65 degrees."""
-    section, ties = column.section, column.section.ties
-    if ties is None:
-        return 0.0
-    slope = math.tan(math.radians(65))
-    clamping_n = ties.shear_legs * ties.area_mm2 * ties.yield_mpa * section.core_depth_mm / ties.spacing_mm
-    return 0.04 * (1 + slope**2) / (slope + 1e3 * max(column.axial_load_kn, 0) / (clamping_n * slope))
+LARGEST_DRIFT = 0.3
+#: Limits on (tension + 4 compression) of the outer bars, times the root of tie spacing over bar diameter.
+_BAR_DEMAND_LIMITS = {
+    LimitState.BAR_BUCKLING: 0.22,
+    LimitState.TIE_FRACTURE: 0.23,
+    LimitState.BAR_FRACTURE: 0.27,
+}
+#: A hinge that has lost this share of its strength is taken to have passed every remaining state.
+_EXHAUSTED = 0.5
 
 
-def predict(column: Column, push: Run) -> dict[LimitState, float | str]:
-    """Return each state's displacement in mm, or the reason that it has none."""
-    section = column.section
+@dataclass(frozen=True)
+class Prediction:
+    """Each state's displacement in mm, or the reason that it has none."""
 
-    def compression(depth_mm: float) -> Floats:
-        return push.curvature_per_mm * depth_mm / 2 - push.axial_strain
+    failure_mode: FailureMode
+    states: dict[LimitState, float | str]
 
-    def where(usage: Floats) -> float | None:
-        reached = np.flatnonzero(usage >= 1)
-        if not len(reached) or reached[0] == 0:
-            return None
-        pair = slice(reached[0] - 1, reached[0] + 1)
-        return float(np.interp(1, usage[pair], push.curve.displacement_mm[pair]))
 
-    face, core = compression(section.depth_mm), compression(section.core_depth_mm)
-    tension = -compression(-section.cage_depth_mm)
-    strain_range = push.curvature_per_mm * section.cage_depth_mm
-    restraint = section.transverse_ratio * (section.ties.yield_mpa if section.ties else 0) / section.concrete_strength_mpa
-    first_yield = where(np.maximum(tension * STEEL_MODULUS_MPA / section.bar.yield_mpa, face / CONCRETE_YIELD_STRAIN))
-    crushing = where(face / IDEAL_STRAIN)
-    found = {
-        LimitState.COVER_CRUSHING: crushing,
-        LimitState.COVER_SPALLING: where(core / 0.006),
-        LimitState.BAR_BUCKLING: where(strain_range / min(0.045 + 0.25 * restraint, 0.15)),
-        LimitState.BAR_FRACTURE: where(strain_range / min(0.045 + 0.30 * restraint, 0.15)),
-        LimitState.TIE_FRACTURE: where(core / confinement(section).ultimate_strain),
-    }
-    if first_yield and crushing:
-        forces = np.interp([first_yield, crushing], push.curve.displacement_mm, push.curve.force_kn)
-        nominal = first_yield * max(float(forces[1] / forces[0]), 1.0)
-        found[LimitState.YIELD] = nominal
-        found[LimitState.AXIAL_FAILURE] = max(axial_failure_drift(column) * column.measured_length_mm, nominal)
-    reached = {state: displacement for state, displacement in found.items() if displacement}
-    if failure := first_failure(reached):
+class _Criteria:
+    """Turns a step of the push into the share of each criterion that is used up."""
+
+    def __init__(self, column: Column, built: BuiltColumn, settings: ModelSettings) -> None:
+        self.section = column.section
+        self.shear_strength_kn = (
+            built.shear.shear_strength_n / 1e3 if built.shear.mode is FailureMode.SHEAR else math.inf
+        )
+        # Crushing localises, so its limits are shortenings of the hinge, and the axial load lessens them.
+        free = 1 - min(max(column.axial_load_ratio, 0), 1)
+        hinge = built.monotonic.hinge_length_mm
+        self.crushing = settings.crushing_strain + settings.crushing_shortening_mm * free**2 / hinge
+        self.spalling = settings.spalling_strain + settings.spalling_shortening_mm * free / hinge
+        self.slenderness = math.sqrt(unsupported_length_in_bars(column.section))
+        self.peak_kn = 0.0
+
+    def usage(self, row: Sequence[float]) -> dict[str, float]:
+        _, force, axial_strain, curvature, *_ = row
+        face = abs(curvature) * self.section.depth_mm / 2 - axial_strain
+        bending = abs(curvature) * self.section.cage_depth_mm / 2
+        tension, compression = bending + axial_strain, max(bending - axial_strain, 0)
+        return {
+            "first_yield": max(tension * STEEL_MODULUS_MPA / self.section.bar.yield_mpa, face / CONCRETE_YIELD_STRAIN),
+            "ideal": face / IDEAL_STRAIN,
+            "shear": force / self.shear_strength_kn,
+            LimitState.COVER_CRUSHING: face / self.crushing,
+            LimitState.COVER_SPALLING: face / self.spalling,
+            **{
+                state: (tension + 4 * compression) * self.slenderness / limit
+                for state, limit in _BAR_DEMAND_LIMITS.items()
+            },
+        }
+
+    def is_enough(self, row: Sequence[float]) -> bool:
+        self.peak_kn = max(self.peak_kn, row[1]) if row[0] else 0.0
+        return self.is_exhausted(row) or all(used >= 1 for name, used in self.usage(row).items() if name != "shear")
+
+    def is_exhausted(self, row: Sequence[float]) -> bool:
+        return row[1] < (1 - _EXHAUSTED) * self.peak_kn
+
+
+def predict(column: Column, settings: ModelSettings) -> Prediction:
+    built = build_column(column, settings)
+    criteria = _Criteria(column, built, settings)
+    rows, stop_reason = follow(
+        opensees(), opensees_plan(built.monotonic), push_targets_mm(built.monotonic), criteria.is_enough
+    )
+    found = _crossings(rows, criteria) if rows else {}
+    reached = {state: found[state] for state in LimitState if state in found}
+    if "first_yield" in found and "ideal" in found:
+        displacement, force = [row[0] for row in rows], [row[1] for row in rows]
+        first_force, ideal_force = np.interp([found["first_yield"], found["ideal"]], displacement, force)
+        nominal = found["first_yield"] * max(float(ideal_force / first_force), 1.0)
+        reached[LimitState.YIELD] = min(nominal, found.get("shear", math.inf))
+    axial = built.shear.axial_failure_drift * column.measured_length_mm
+    if built.shear.mode is not FailureMode.FLEXURE:
+        reached = {
+            state: min(reached.get(state, axial), axial) for state in LimitState if state in reached or not stop_reason
+        }
+        reached.pop(LimitState.FAILURE, None)
+    reached[LimitState.AXIAL_FAILURE] = axial
+    # After a push that broke off, a state that was not reached may still have come before axial failure.
+    if (failure := first_failure(reached)) and (not stop_reason or (rows and reached[failure] <= rows[-1][0])):
         reached[LimitState.FAILURE] = reached[failure]
-    reason = f"the push stopped first: {push.stop_reason}" if push.stop_reason else "the push does not reach it"
-    return {state: reached.get(state, reason) for state in LimitState}
+    reason = f"the push stopped: {stop_reason}" if stop_reason else "the push does not pass this state"
+    return Prediction(built.shear.mode, {state: reached.get(state, reason) for state in LimitState})
+
+
+def push_targets_mm(model: ColumnModel) -> list[float]:
+    """Return steps of 5% of the displacement so far, kept between 0.05 and 0.5 yield displacements."""
+    targets = [0.0]
+    while targets[-1] < LARGEST_DRIFT * model.measured_length_mm:
+        step = min(0.05 * max(targets[-1], model.yield_estimate_mm), 0.5 * model.yield_estimate_mm)
+        targets.append(targets[-1] + step)
+    return targets[1:]
+
+
+def _crossings(rows: list[list[float]], criteria: _Criteria) -> dict[str, float]:
+    """Return where each criterion is first met, leaving out one that the axial load alone meets."""
+    usages = [criteria.usage(row) for row in rows]
+    found = {}
+    for name in usages[0]:
+        step = next((step for step, usage in enumerate(usages) if usage[name] >= 1), None)
+        if step:
+            used = [usages[step - 1][name], usages[step][name]]
+            found[name] = float(np.interp(1, used, [rows[step - 1][0], rows[step][0]]))
+        elif step is None and name != "shear" and criteria.is_exhausted(rows[-1]):
+            found[name] = rows[-1][0]
+    return found

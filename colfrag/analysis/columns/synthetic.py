@@ -109,9 +109,7 @@ def _protocol(amplitudes: Floats) -> Floats:
     return np.concatenate([[0.0], *(np.linspace(start, end, 41)[1:] for start, end in pairwise(peaks))])
 
 
-def _bouc_wen(
-    displacement: Floats, strength: float, yield_mm: float, buckling_mm: float
-) -> Floats:
+def _bouc_wen(displacement: Floats, strength: float, yield_mm: float, buckling_mm: float) -> Floats:
     """Return the force of a smooth hysteresis whose stiffness and strength fall with the largest displacement."""
     force = np.zeros_like(displacement)
     state, reach, substeps = 0.0, yield_mm, 10

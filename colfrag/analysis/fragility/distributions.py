@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -41,11 +42,11 @@ class DistributionFit:
 def fit_distribution(family: Family, ratios: Floats) -> DistributionFit:
     """Fit positive values that are not all the same."""
     first, second = (float(parameter[0]) for parameter in _estimate(family, ratios))
-    fitted = {
-        Family.NORMAL: lambda: stats.norm(first, second),
-        Family.LOGNORMAL: lambda: stats.lognorm(second, scale=first),
-        Family.WEIBULL: lambda: stats.weibull_min(second, scale=first),
-    }[family]()
+    fitted: Any
+    if family is Family.NORMAL:
+        fitted = stats.norm(first, second)
+    else:
+        fitted = (stats.lognorm if family is Family.LOGNORMAL else stats.weibull_min)(second, scale=first)
     statistic = float(_ks_statistic(family, ratios))
     resamples = fitted.rvs((_BOOTSTRAP_SAMPLES, len(ratios)), random_state=np.random.default_rng(0))
     as_far = int((_ks_statistic(family, resamples) >= statistic).sum())
@@ -81,7 +82,9 @@ def _estimate(family: Family, samples: Floats) -> tuple[Floats, Floats]:
     rows = np.arange(len(standard), dtype=float)
     shape = find_root(likelihood_slope, (0.01, 1e3), args=(rows,), tolerances={"xrtol": 1e-9}).x
     log_mean_power = special.logsumexp(shape[:, None] * standard, axis=1) - math.log(standard.shape[1])
-    return np.exp(centre + spread * (log_mean_power / shape).reshape(centre.shape)), shape.reshape(centre.shape) / spread
+    return np.exp(centre + spread * (log_mean_power / shape).reshape(centre.shape)), shape.reshape(
+        centre.shape
+    ) / spread
 
 
 def _cdf(family: Family, ratio: Floats, first: Floats, second: Floats) -> Floats:

@@ -74,7 +74,9 @@ def find_cycles(history: History, reversals: list[int]) -> list[Cycle]:
             spans[-1] = (spans[-1][0], last, spans[-1][2])
         else:
             # In a one-sided test the last valley is the end of the record, not a reversal.
-            is_one_sided = bool(spans) and abs(tail[0] - displacement[peaks[2 * len(spans) - 1]]) < _NEARLY * np.ptp(tail)
+            is_one_sided = bool(spans) and abs(tail[0] - displacement[peaks[2 * len(spans) - 1]]) < _NEARLY * np.ptp(
+                tail
+            )
             is_complete = is_one_sided and len(reversals) % 2 == 1 and _has_come_back(history, start, reversals[-1])
             spans.append((start, last, is_complete))
     return _with_repetitions([_cycle(history, number, *span) for number, span in enumerate(spans, start=1)])
@@ -103,7 +105,8 @@ def _path(history: History, start: float, end: float) -> History:
     steps = np.arange(math.floor(start), math.ceil(end) + 1)
     positions = np.clip(steps, start, end)
     return History(
-        np.interp(positions, steps, history.displacement_mm[steps]), np.interp(positions, steps, history.force_kn[steps])
+        np.interp(positions, steps, history.displacement_mm[steps]),
+        np.interp(positions, steps, history.force_kn[steps]),
     )
 
 

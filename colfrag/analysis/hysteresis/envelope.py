@@ -70,7 +70,9 @@ def find_envelope(history: History, reversals: list[int]) -> Envelope | None:
         farthest = np.maximum.accumulate(np.append(reach, push.displacement_mm))[:-1]
         is_new = push.displacement_mm > farthest
         new_displacement, new_force = push.displacement_mm[is_new], push.force_kn[is_new]
-        if not is_new.any() or (new_displacement[-1] <= (1 + SAME_AMPLITUDE) * reach and new_force.max() <= force.max()):
+        if not is_new.any() or (
+            new_displacement[-1] <= (1 + SAME_AMPLITUDE) * reach and new_force.max() <= force.max()
+        ):
             continue
         joins = 0
         if reach > 0:

@@ -10,7 +10,12 @@ import numpy as np
 from colfrag.analysis.hysteresis import yield_points
 from colfrag.analysis.hysteresis.backbone import Backbone, BackboneForm, fit_backbone
 from colfrag.analysis.hysteresis.cycles import Cycle, find_cycles
-from colfrag.analysis.hysteresis.envelope import Envelope, find_envelope, lost_strength_in_repeats, was_loaded_the_other_way
+from colfrag.analysis.hysteresis.envelope import (
+    Envelope,
+    find_envelope,
+    lost_strength_in_repeats,
+    was_loaded_the_other_way,
+)
 from colfrag.analysis.hysteresis.reversals import find_reversals
 from colfrag.analysis.hysteresis.yield_points import CalculatedForces, YieldPoint
 from colfrag.domain.errors import AnalysisError
@@ -88,14 +93,19 @@ class HysteresisMetrics:
         return "cyclic" if len(self.directions) == 2 else "one_sided"
 
 
-def hysteresis_metrics(history: History, calculated: CalculatedForces | None = None) -> HysteresisMetrics:
-    """Return the metrics of a history, or raise AnalysisError with the reason that it has none."""
+def require_usable(history: History) -> None:
+    """Raise AnalysisError if nothing can be learnt from the history."""
     if len(history.force_kn) < _FEWEST_POINTS:
         raise AnalysisError(f"the history has fewer than {_FEWEST_POINTS} points")
     if not np.ptp(history.displacement_mm) or not np.ptp(history.force_kn):
         raise AnalysisError("the displacement or the force never changes")
     if history.force_opposes_displacement:
         raise AnalysisError("the force opposes the displacement: one of the signs is reversed")
+
+
+def hysteresis_metrics(history: History, calculated: CalculatedForces | None = None) -> HysteresisMetrics:
+    """Return the metrics of a history, or raise AnalysisError with the reason that it has none."""
+    require_usable(history)
     reversals = find_reversals(history)
     directions = tuple(filter(None, (_direction(history, reversals, sign, calculated) for sign in (1, -1))))
     if not directions:

@@ -21,10 +21,10 @@ def find_reversals(history: History) -> list[int]:
     turns = _turning_points(history)
     if len(turns) < 3:
         return []
-    displacement = history.displacement_mm[turns].tolist()
-    force = history.force_kn[turns].tolist()
-    reach = np.maximum.accumulate(np.abs(history.displacement_mm))[turns].tolist()
-    strength = np.maximum.accumulate(np.abs(history.force_kn))[turns].tolist()
+    displacement: list[float] = history.displacement_mm[turns].tolist()
+    force: list[float] = history.force_kn[turns].tolist()
+    reach: list[float] = np.maximum.accumulate(np.abs(history.displacement_mm))[turns].tolist()
+    strength: list[float] = np.maximum.accumulate(np.abs(history.force_kn))[turns].tolist()
 
     def is_real(start: int, end: int) -> bool:
         travel = abs(displacement[end] - displacement[start])

@@ -1,19 +1,13 @@
 """Loading OpenSeesPy with no system package."""
 
-import ctypes
 import functools
 import importlib
 import importlib.metadata
-import importlib.util
 import platform
-import sys
-from pathlib import Path
 from types import ModuleType
 
+from colfrag.analysis.solver.bundled_libraries import preload_bundled_libraries
 from colfrag.domain.errors import SolverError
-
-#: In the order in which they need each other.
-_BUNDLED_LIBRARIES = ("libquadmath", "libgfortran", "libblas")
 
 
 def solver_version() -> str:
@@ -28,20 +22,10 @@ def solver_version() -> str:
 def opensees() -> ModuleType:
     """Return OpenSeesPy's module of commands, or raise SolverError with the cause and the cure."""
     try:
-        _preload_bundled_libraries()
+        preload_bundled_libraries()
         return importlib.import_module("openseespy.opensees")
     except Exception as error:
         raise SolverError(_explain(error)) from error
-
-
-def _preload_bundled_libraries() -> None:
-    """The Linux wheel of 3.7 carries a BLAS, but its LAPACK looks for one only among the system's."""
-    package = importlib.util.find_spec("openseespylinux") if sys.platform == "linux" else None
-    if package is None or package.origin is None:
-        return
-    for name in _BUNDLED_LIBRARIES:
-        for library in sorted((Path(package.origin).parent / "lib").glob(f"{name}.so*")):
-            ctypes.CDLL(str(library))
 
 
 def _explain(error: BaseException) -> str:

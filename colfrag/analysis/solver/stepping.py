@@ -1,73 +1,181 @@
 """Static analysis under displacement control, with a ladder of retries.
 
-This module needs nothing but the OpenSeesPy commands that it is handed.
+This module imports only the standard library, so that an exported script can hold a copy of it.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from types import ModuleType
 
-TOLERANCE_MM = 1e-5
-#: Each rung is an algorithm, its iterations and a factor on the tolerance.
-LADDER = (
-    (("Newton",), 12, 1),
-    (("KrylovNewton",), 40, 1),
-    (("NewtonLineSearch", "-type", "Bisection"), 30, 10),
-    (("ModifiedNewton", "-initial"), 600, 10),
+Command = tuple[str, tuple[object, ...]]
+#: The arguments of OpenSees's `algorithm`, and the iterations allowed.
+Algorithm = tuple[tuple[str, ...], int]
+
+NEWTON = (("Newton",), 12)
+INITIAL_STIFFNESS = (("ModifiedNewton", "-initial"), 3000)
+LINE_SEARCH = (("NewtonLineSearch", "-type", "Bisection"), 30)
+KRYLOV = (("KrylovNewton",), 50)
+#: On each rung a step is taken in so many parts, and each part is tried with these algorithms.
+RUNGS: tuple[tuple[int, tuple[Algorithm, ...]], ...] = (
+    (1, (NEWTON, INITIAL_STIFFNESS, LINE_SEARCH, KRYLOV)),
+    (4, (INITIAL_STIFFNESS, KRYLOV, NEWTON)),
+    (16, (KRYLOV, LINE_SEARCH, INITIAL_STIFFNESS)),
+    (64, (NEWTON, INITIAL_STIFFNESS, KRYLOV)),
 )
-HALVINGS = 4
+ATTEMPTS = 20
+HALVINGS = 3
+#: The first step after a reversal is this share of a whole one, to let the tangents turn round.
+TURNING_STEP = 0.01
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Item `index` of a command's answer, read at every step. It may change by `largest_change` at most."""
+
+    command: Command
+    index: int
+    largest_change: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`build` makes the model with its gravity load, and `lateral` the load that `node` is moved with.
+
+    The node moves by `displacement_scale` times each target, and the force is `force_scale` times the
+    load factor. `release` is carried out once, when a target's size first
+    reaches `release_at`.
+    """
+
+    build: Sequence[Command]
+    lateral: Sequence[Command]
+    node: int
+    displacement_scale: float
+    force_scale: float
+    tolerance: float
+    gauges: Sequence[Gauge]
+    release: Sequence[Command] = ()
+    release_at: float = 0.0
 
 
 class NotConvergedError(Exception):
-    """Every rung of the ladder failed, or the solver gave a number that is not finite."""
+    """Every algorithm failed, or the solver's answer cannot be right."""
 
 
-def apply_gravity(ops: ModuleType) -> None:
-    """Apply the loads defined so far, and hold them."""
-    ops.constraints("Transformation")
-    ops.numberer("Plain")
-    ops.system("FullGeneral")
-    ops.integrator("LoadControl", 0.1)
-    _climb(ops, 0)
-    ops.analysis("Static")
-    for _ in range(10):
-        if not any(_try_rung(ops, rung) for rung in range(len(LADDER))):
-            raise NotConvergedError("the column did not carry its axial load")
-    ops.loadConst("-time", 0.0)
+def follow(
+    ops: ModuleType,
+    plan: Plan,
+    targets: Sequence[float],
+    is_enough: Callable[[Sequence[float]], bool] | None = None,
+) -> tuple[list[list[float]], str | None]:
+    """Return a row (displacement, force, gauges) for the start and each step, and why the run stopped short.
+
+    A failed step can leave a false state behind, and OpenSees cannot go back. So the run starts again and
+    takes that step on the next rung.
+    """
+    rungs: dict[int, int] = {}
+    longest: list[list[float]] = []
+    reason = None
+    for _ in range(ATTEMPTS):
+        rows: list[list[float]] = []
+        try:
+            for row in _Attempt(ops, plan).rows(targets, rungs):
+                rows.append(row)
+                if is_enough and is_enough(row):
+                    break
+            return rows, None
+        except NotConvergedError as error:
+            if not rows:
+                return [], str(error)
+            step = len(rows) - 1
+            if len(rows) >= len(longest):
+                longest, reason = (
+                    rows,
+                    f"{error} on the step from {rows[-1][0]:.4g} to {targets[step]:.4g} mm",
+                )
+        rungs[step] = rungs.get(step, 0) + 1
+        if rungs[step] == len(RUNGS):
+            break
+        if rungs[step] > 1:
+            rungs.setdefault(step - 1, 1)
+    return longest, reason
 
 
-def follow(ops: ModuleType, node: int, targets_mm: Iterable[float]) -> Iterator[tuple[float, float]]:
-    """Move the node sideways to each target, and yield its displacement and the load factor there."""
-    for target in targets_mm:
-        _advance(ops, node, target, HALVINGS)
-        displacement, load = ops.nodeDisp(node, 1), ops.getTime()
-        if not (math.isfinite(displacement) and math.isfinite(load)):
-            raise NotConvergedError(f"the solver gave a number that is not finite on the way to {target:.4g} mm")
-        yield displacement, load
+class _Attempt:
+    """One pass through the targets.
 
+    Convergence is judged by unbalanced force, since a search that has stalled also takes small steps.
+    """
 
-def _advance(ops: ModuleType, node: int, target: float, halvings: int) -> None:
-    start = ops.nodeDisp(node, 1)
-    ops.integrator("DisplacementControl", node, 1, target - start)
-    # Halving a step is cheaper and safer than the upper rungs, so those wait for the smallest steps.
-    if any(_try_rung(ops, rung) for rung in range(1 if halvings > 1 else len(LADDER))):
-        return
-    if not halvings:
-        raise NotConvergedError(f"no algorithm converged on the step from {start:.4g} to {target:.4g} mm")
-    _advance(ops, node, (start + target) / 2, halvings - 1)
-    _advance(ops, node, target, halvings - 1)
+    def __init__(self, ops: ModuleType, plan: Plan) -> None:
+        self.ops = ops
+        self.plan = plan
+        self.algorithm: Algorithm | None = None
+        self.last_step = 0.0
 
+    def rows(self, targets: Sequence[float], rungs: dict[int, int]) -> Iterator[list[float]]:
+        self._carry_out(self.plan.build)
+        self._apply_gravity()
+        self._carry_out(self.plan.lateral)
+        readings, release = self._read(), self.plan.release
+        yield [0.0, 0.0, *readings]
+        for step, target in enumerate(targets):
+            self._move(target * self.plan.displacement_scale, *RUNGS[rungs.get(step, 0)])
+            force, before, readings = self.ops.getTime() * self.plan.force_scale, readings, self._read()
+            if not all(map(math.isfinite, [force, *readings])):
+                raise NotConvergedError("the solver gave a number that is not finite")
+            for gauge, old, new in zip(self.plan.gauges, before, readings, strict=True):
+                if abs(new - old) > gauge.largest_change:
+                    raise NotConvergedError("the solver jumped to a distant equilibrium")
+            yield [target, force, *readings]
+            if release and abs(target) >= self.plan.release_at:
+                self._carry_out(release)
+                release = ()
 
-def _try_rung(ops: ModuleType, rung: int) -> bool:
-    if rung == 0:
-        return bool(ops.analyze(1) == 0)
-    _climb(ops, rung)
-    converged = ops.analyze(1) == 0
-    _climb(ops, 0)
-    return bool(converged)
+    def _carry_out(self, commands: Sequence[Command]) -> None:
+        for name, arguments in commands:
+            getattr(self.ops, name)(*arguments)
 
+    def _read(self) -> list[float]:
+        return [getattr(self.ops, gauge.command[0])(*gauge.command[1])[gauge.index] for gauge in self.plan.gauges]
 
-def _climb(ops: ModuleType, rung: int) -> None:
-    algorithm, iterations, looseness = LADDER[rung]
-    ops.test("NormDispIncr", TOLERANCE_MM * looseness, iterations)
-    ops.algorithm(*algorithm)
+    def _apply_gravity(self) -> None:
+        self.ops.constraints("Plain")
+        self.ops.numberer("Plain")
+        self.ops.system("FullGeneral")
+        self.ops.integrator("LoadControl", 0.2)
+        self._use(NEWTON)
+        self.ops.analysis("Static")
+        for _ in range(5):
+            if not any(map(self._converges, RUNGS[0][1])):
+                raise NotConvergedError("no algorithm converged under the axial load")
+        self.ops.loadConst("-time", 0.0)
+
+    def _move(self, target: float, parts: int, algorithms: tuple[Algorithm, ...]) -> None:
+        start = self.ops.nodeDisp(self.plan.node, 1)
+        if (target - start) * self.last_step < 0:
+            self._advance(start + TURNING_STEP * (target - start) / parts, algorithms, HALVINGS)
+        for part in range(1, parts + 1):
+            self._advance(start + (target - start) * part / parts, algorithms, HALVINGS)
+        self.last_step = target - start
+
+    def _advance(self, target: float, algorithms: tuple[Algorithm, ...], halvings: int) -> None:
+        start = self.ops.nodeDisp(self.plan.node, 1)
+        self.ops.integrator("DisplacementControl", self.plan.node, 1, target - start)
+        # Halving a step is cheaper and safer than another algorithm, so those wait for the smaller steps.
+        if any(map(self._converges, algorithms[:1] if halvings > 1 else algorithms)):
+            return
+        if not halvings:
+            raise NotConvergedError("no algorithm converged")
+        self._advance((start + target) / 2, algorithms, halvings - 1)
+        self._advance(target, algorithms, halvings - 1)
+
+    def _converges(self, algorithm: Algorithm) -> bool:
+        self._use(algorithm)
+        return bool(self.ops.analyze(1) == 0)
+
+    def _use(self, algorithm: Algorithm) -> None:
+        if algorithm != self.algorithm:
+            self.ops.test("NormUnbalance", self.plan.tolerance, algorithm[1])
+            self.ops.algorithm(*algorithm[0])
+            self.algorithm = algorithm

@@ -96,32 +96,43 @@ CREATE TABLE colfrag_store.cycles (
 );
 
 CREATE TABLE colfrag_store.models (
-    model TEXT NOT NULL, version INTEGER NOT NULL, is_default BOOLEAN NOT NULL, description TEXT NOT NULL
+    model TEXT NOT NULL, version TEXT NOT NULL, is_default BOOLEAN NOT NULL, description TEXT NOT NULL,
+    settings TEXT NOT NULL
 );
 CREATE TABLE colfrag_store.model_runs (
-    result_key TEXT NOT NULL, status TEXT NOT NULL, reason TEXT, solver_version TEXT, completed_share DOUBLE,
-    stopped_at_mm DOUBLE, peak_force_kn DOUBLE, peak_force_ratio DOUBLE, energy_knm DOUBLE, energy_ratio DOUBLE,
+    result_key TEXT NOT NULL, status TEXT NOT NULL, reason TEXT, solver_version TEXT, predicted_failure_mode TEXT,
+    completed_share DOUBLE, stopped_at_mm DOUBLE, lost_axial_load BOOLEAN, peak_force_ratio DOUBLE,
+    energy_ratio DOUBLE, first_cycle_ratio DOUBLE, last_cycle_ratio DOUBLE,
     displacement_mm DOUBLE[], force_kn DOUBLE[]
 );
-CREATE TABLE colfrag_store.pushovers (result_key TEXT NOT NULL, displacement_mm DOUBLE[], force_kn DOUBLE[]);
 CREATE TABLE colfrag_store.predictions (
-    result_key TEXT NOT NULL, limit_state TEXT NOT NULL, displacement_mm DOUBLE, reason TEXT
+    result_key TEXT NOT NULL, limit_state TEXT NOT NULL, displacement_mm DOUBLE, reason TEXT,
+    predicted_failure_mode TEXT
 );
 
--- A calibration is written whole, and then never changes but for is_current and catalogue_key.
+CREATE TABLE colfrag_store.calibration_requests (
+    name TEXT NOT NULL, condition TEXT, censored BOOLEAN NOT NULL, include_suspect BOOLEAN NOT NULL
+);
+-- A calibration is written whole. After that only is_current and content_key change.
 CREATE TABLE colfrag_store.calibrations (
-    calibration_id INTEGER NOT NULL, calibration_key TEXT NOT NULL, catalogue_key TEXT NOT NULL,
-    is_current BOOLEAN NOT NULL, created_at TIMESTAMP NOT NULL, model TEXT NOT NULL, model_version INTEGER NOT NULL,
-    solver_version TEXT NOT NULL, colfrag_version TEXT NOT NULL, includes_suspect BOOLEAN NOT NULL,
-    is_synthetic BOOLEAN NOT NULL
+    calibration_id INTEGER NOT NULL, calibration_key TEXT NOT NULL, content_key TEXT NOT NULL,
+    is_current BOOLEAN NOT NULL, created_at TIMESTAMP NOT NULL, name TEXT NOT NULL, condition TEXT,
+    censored BOOLEAN NOT NULL, include_suspect BOOLEAN NOT NULL, model TEXT NOT NULL, model_version TEXT NOT NULL,
+    solver_version TEXT NOT NULL, colfrag_version TEXT NOT NULL, is_synthetic BOOLEAN NOT NULL,
+    coefficients TEXT NOT NULL
 );
 CREATE TABLE colfrag_store.fragility_observations (
     calibration_id INTEGER NOT NULL, specimen_id TEXT NOT NULL, series TEXT NOT NULL, limit_state TEXT NOT NULL,
-    observed_mm DOUBLE NOT NULL, predicted_mm DOUBLE, left_out_because TEXT
+    observed_mm DOUBLE NOT NULL, predicted_mm DOUBLE, trend_factor DOUBLE, is_survivor BOOLEAN NOT NULL,
+    left_out_because TEXT, validation_median_mm DOUBLE, validation_beta DOUBLE
 );
 CREATE TABLE colfrag_store.fragilities (
     calibration_id INTEGER NOT NULL, position INTEGER NOT NULL, limit_state TEXT NOT NULL, n INTEGER NOT NULL,
-    n_series INTEGER NOT NULL, median_ratio DOUBLE, beta DOUBLE, reason TEXT
+    n_series INTEGER NOT NULL, n_survivors INTEGER NOT NULL, median_ratio DOUBLE, beta DOUBLE,
+    median_ratio_low DOUBLE, median_ratio_high DOUBLE, beta_low DOUBLE, beta_high DOUBLE,
+    appearance_probability DOUBLE, trends TEXT, reason TEXT,
+    ratio DOUBLE[], probability DOUBLE[], probability_low DOUBLE[], probability_high DOUBLE[],
+    mixture_probability DOUBLE[]
 );
 CREATE TABLE colfrag_store.distribution_fits (
     calibration_id INTEGER NOT NULL, limit_state TEXT NOT NULL, distribution TEXT NOT NULL,
@@ -129,7 +140,19 @@ CREATE TABLE colfrag_store.distribution_fits (
     ks_statistic DOUBLE, ks_critical DOUBLE, ks_p_value DOUBLE, ks_bootstrap_p_value DOUBLE,
     ratio DOUBLE[], probability DOUBLE[]
 );
+CREATE TABLE colfrag_store.joint_distributions (
+    calibration_id INTEGER NOT NULL, limit_state TEXT NOT NULL, predicted_drift DOUBLE[], observed_drift DOUBLE[],
+    probability DOUBLE[]
+);
+CREATE TABLE colfrag_store.residual_trends (
+    calibration_id INTEGER NOT NULL, limit_state TEXT NOT NULL, covariate TEXT NOT NULL, slope DOUBLE,
+    correlation DOUBLE, error_without DOUBLE, error_with DOUBLE, applied_slope DOUBLE, applied_centre DOUBLE
+);
+CREATE TABLE colfrag_store.validation (
+    calibration_id INTEGER NOT NULL, limit_state TEXT NOT NULL, specimens TEXT NOT NULL, method TEXT NOT NULL,
+    n INTEGER NOT NULL, median_ratio DOUBLE, log_standard_deviation DOUBLE, coverage DOUBLE
+);
 CREATE TABLE colfrag_store.capacities (
     calibration_id INTEGER NOT NULL, specimen_id TEXT NOT NULL, limit_state TEXT NOT NULL, predicted_mm DOUBLE,
-    median_mm DOUBLE, median_drift DOUBLE, beta DOUBLE, reason TEXT
+    median_mm DOUBLE, median_drift DOUBLE, beta DOUBLE, limited_by TEXT, reason TEXT
 );

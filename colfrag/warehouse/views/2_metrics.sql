@@ -1,7 +1,7 @@
 -- Test metrics: forces are effective forces unless named otherwise.
 
 CREATE OR REPLACE VIEW colfrag_store.current_results AS
-SELECT specimen_id, kind, model, result_key, position, length_mm
+SELECT specimen_id, kind, model, result_key, position, length_mm, failure_mode
 FROM colfrag_store.result_links JOIN colfrag_store.specimens USING (specimen_id, input_key);
 
 CREATE OR REPLACE VIEW colfrag_store.current_metrics AS

@@ -3,59 +3,131 @@
 CREATE OR REPLACE VIEW calibrations AS  -- Every calibration that was published.
 SELECT
     calibration_id,  -- Rises with time.
+    name AS calibration,  -- default for all tests, or the name given to colfrag calibrate.
     model,  -- The model.
-    is_current,  -- True for the one that the other views show.
-    catalogue_key IS DISTINCT FROM (SELECT content_key FROM colfrag_store.catalogue) AS is_outdated,  -- True if the data have changed since: run colfrag recalibrate.
+    is_current,  -- True for the one of this name and model that the other views show.
+    c.content_key <> k.content_key OR model_version <> m.version AS is_outdated,  -- True if the data or the model have changed since.
     is_synthetic,  -- True if it rests on made-up tests.
     created_at,  -- When, in UTC.
-    includes_suspect,  -- Whether suspect observations were fitted.
+    condition,  -- The SQL condition that picks its tests.
+    censored,  -- Whether survivors were fitted too.
+    include_suspect,  -- Whether suspect observations were fitted.
     model_version,  -- Version of the model.
     solver_version,  -- Version of OpenSeesPy.
     colfrag_version  -- Version of colfrag.
-FROM colfrag_store.calibrations ORDER BY calibration_id;
+FROM colfrag_store.calibrations c JOIN colfrag_store.models m USING (model) CROSS JOIN colfrag_store.catalogue k
+ORDER BY calibration_id;
 
-CREATE OR REPLACE VIEW fragility_history AS  -- The log-normal fits of every calibration.
+CREATE OR REPLACE VIEW all_fragilities AS  -- The log-normal fits of every calibration, named or not, current or past.
 SELECT
     calibration_id,  -- The calibration.
+    calibration,  -- Its name.
+    is_current,  -- False once a later one of that name and model has replaced it.
+    n_survivors,  -- Tests fitted as not having reached the state, in a censored fit.
     model,  -- The model.
     limit_state,  -- The limit state.
     n,  -- Observations fitted.
-    median_ratio,  -- Median of observed / predicted displacement.
+    median_ratio,  -- Median of observed / predicted displacement, after any trend.
     beta,  -- Standard deviation of its logarithm.
+    median_ratio_low,  -- 5% point of the median when whole series are resampled. NULL with fewer than 3 series.
+    median_ratio_high,  -- Its 95% point.
+    beta_low,  -- 5% point of beta.
+    beta_high,  -- Its 95% point.
+    n_series,  -- Test series that the observations come from.
+    appearance_probability,  -- Share that reports this state, of the tests that report any damage.
+    trends,  -- Covariates that the predictions are corrected for; see residual_trends.
+    is_synthetic,  -- True if it rests on made-up tests.
+    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
     reason  -- Why there is no curve.
 FROM calibrations JOIN colfrag_store.fragilities USING (calibration_id)
 ORDER BY calibration_id, position;
 
-CREATE OR REPLACE VIEW fragilities AS  -- The current log-normal calibration, one row a model and limit state.
+CREATE OR REPLACE VIEW fragilities AS  -- The current log-normal calibration on all tests, one row a model and limit state.
 SELECT
     model,  -- The model.
     limit_state,  -- The limit state.
     n,  -- Observations fitted.
-    median_ratio,  -- Median of observed / predicted displacement.
+    median_ratio,  -- Median of observed / predicted displacement, after any trend.
     beta,  -- Standard deviation of its logarithm.
+    median_ratio_low,  -- 5% point of the median when whole series are resampled. NULL with fewer than 3 series.
+    median_ratio_high,  -- Its 95% point.
+    beta_low,  -- 5% point of beta.
+    beta_high,  -- Its 95% point.
     n_series,  -- Test series that the observations come from.
+    appearance_probability,  -- Share that reports this state, of the tests that report any damage.
+    trends,  -- Covariates that the predictions are corrected for; see residual_trends.
     is_synthetic,  -- True if it rests on made-up tests.
-    is_outdated,  -- True if the data have changed since: run colfrag recalibrate.
-    calibration_id,  -- The calibration.
+    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
     reason  -- Why there is no curve.
 FROM calibrations JOIN colfrag_store.fragilities USING (calibration_id)
-WHERE is_current ORDER BY model, position;
+WHERE is_current AND calibration = 'default' ORDER BY model, position;
 
-CREATE OR REPLACE VIEW fragility_observations AS  -- The data of the current calibration, with the derived states yield and failure.
+CREATE OR REPLACE VIEW all_capacities AS  -- The capacities of the specimens in every calibration, named or not, current or past.
+SELECT
+    calibration_id,  -- The calibration.
+    calibration,  -- Its name.
+    is_current,  -- False once a later one of that name and model has replaced it.
+    specimen_id,  -- The specimen.
+    model,  -- The model.
+    limit_state,  -- The limit state.
+    median_mm,  -- Median displacement at which the state is reached.
+    beta,  -- Standard deviation of its logarithm.
+    median_drift,  -- The median over the height at which displacement is measured.
+    predicted_mm,  -- The model's displacement before calibration.
+    limited_by,  -- A later state whose lower median this one has taken.
+    is_synthetic,  -- True if the calibration rests on made-up tests.
+    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
+    reason  -- Why there is no capacity.
+FROM calibrations JOIN colfrag_store.capacities USING (calibration_id);
+
+CREATE OR REPLACE VIEW capacities AS  -- The current log-normal capacity of every specimen, observed or not.
 SELECT
     specimen_id,  -- The specimen.
     model,  -- The model.
     limit_state,  -- The limit state.
-    series,  -- The specimen's test series.
-    observed_mm,  -- Observed displacement.
+    median_mm,  -- Median displacement at which the state is reached.
+    beta,  -- Standard deviation of its logarithm.
+    median_drift,  -- The median over the height at which displacement is measured.
+    predicted_mm,  -- The model's displacement before calibration.
+    limited_by,  -- A later state whose lower median this one has taken.
+    is_synthetic,  -- True if the calibration rests on made-up tests.
+    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
+    reason  -- Why there is no capacity.
+FROM all_capacities WHERE is_current AND calibration = 'default';
+
+CREATE OR REPLACE VIEW fragility_observations AS  -- The data of each current calibration, with the derived states yield and failure.
+SELECT
+    calibration,  -- Name of the calibration.
+    model,  -- The model.
+    limit_state,  -- The limit state.
+    specimen_id,  -- The specimen.
+    series,  -- Its test series.
+    observed_mm,  -- Observed displacement; for a survivor, the largest that it withstood.
     predicted_mm,  -- The model's, before calibration.
-    observed_mm / predicted_mm AS ratio,  -- Observed / predicted.
-    left_out_because IS NULL AS is_used,  -- Whether it was fitted.
-    left_out_because  -- Why not.
+    trend_factor,  -- Correction of the prediction for trends; 1 if there are none.
+    observed_mm / (predicted_mm * trend_factor) AS ratio,  -- Observed over corrected prediction: the fitted variable.
+    is_survivor,  -- True if the state was not seen, in a censored fit.
+    left_out_because IS NULL AS is_used,  -- Whether it counts in the fit.
+    left_out_because,  -- Why not.
+    validation_median_mm,  -- Its median capacity by a calibration without its series.
+    validation_beta  -- That calibration's beta.
 FROM calibrations JOIN colfrag_store.fragility_observations USING (calibration_id) WHERE is_current;
 
-CREATE OR REPLACE VIEW distribution_fits AS  -- Three distributions of observed / predicted in the current calibration, with their Kolmogorov-Smirnov tests.
+CREATE OR REPLACE VIEW fragility_curves AS  -- Points on each current log-normal fragility.
 SELECT
+    calibration,  -- Name of the calibration.
+    model,  -- The model.
+    limit_state,  -- The limit state.
+    unnest(ratio) AS ratio,  -- Displacement over the corrected prediction.
+    unnest(probability) AS probability,  -- Probability that the state has been reached, if it appears at all.
+    unnest(probability_low) AS probability_low,  -- Its 5% point when whole series are resampled.
+    unnest(probability_high) AS probability_high,  -- Its 95% point.
+    unnest(mixture_probability) AS mixture_probability  -- Ceangu and Cretu's equation 6: probability times appearance_probability.
+FROM calibrations JOIN colfrag_store.fragilities USING (calibration_id) WHERE is_current;
+
+CREATE OR REPLACE VIEW distribution_fits AS  -- Three distributions of the observed ratios, without survivors, and their Kolmogorov-Smirnov tests.
+SELECT
+    calibration,  -- Name of the calibration.
     model,  -- The model.
     limit_state,  -- The limit state.
     distribution,  -- normal, lognormal or weibull.
@@ -67,27 +139,53 @@ SELECT
     ks_statistic,  -- Largest gap between the fitted and the empirical distribution.
     ks_critical,  -- Its tabulated 5% limit, which is too lenient for fitted parameters.
     ks_p_value,  -- The p-value from that table.
-    ks_bootstrap_p_value  -- The p-value by parametric bootstrap, which allows for the fitting: trust this one.
+    ks_bootstrap_p_value  -- The p-value by parametric bootstrap, which allows for the fitting.
 FROM calibrations JOIN colfrag_store.distribution_fits USING (calibration_id) WHERE is_current;
 
-CREATE OR REPLACE VIEW fragility_curves AS  -- Points on those distributions, for drawing.
+CREATE OR REPLACE VIEW distribution_curves AS  -- Points on those three distributions.
 SELECT
+    calibration,  -- Name of the calibration.
     model,  -- The model.
     limit_state,  -- The limit state.
     distribution,  -- normal, lognormal or weibull.
-    unnest(ratio) AS ratio,  -- Displacement over the predicted one.
-    unnest(probability) AS probability  -- Probability that the state has been reached.
+    unnest(ratio) AS ratio,  -- Displacement over the corrected prediction.
+    unnest(probability) AS probability  -- Cumulative probability.
 FROM calibrations JOIN colfrag_store.distribution_fits USING (calibration_id) WHERE is_current;
 
-CREATE OR REPLACE VIEW capacities AS  -- The calibrated log-normal capacity of every specimen, observed or not.
+CREATE OR REPLACE VIEW joint_distributions AS  -- Ceangu and Cretu's figure 9: predicted and observed drift at a state, on a grid.
 SELECT
-    specimen_id,  -- The specimen.
+    calibration,  -- Name of the calibration.
     model,  -- The model.
     limit_state,  -- The limit state.
-    median_mm,  -- Median displacement at which the state is reached.
-    beta,  -- Standard deviation of its logarithm.
-    median_drift,  -- The median over measured_length_mm.
-    predicted_mm,  -- The model's displacement before calibration.
-    is_outdated,  -- True if the data have changed since: run colfrag recalibrate.
-    reason  -- Why there is no capacity.
-FROM calibrations JOIN colfrag_store.capacities USING (calibration_id) WHERE is_current;
+    unnest(predicted_drift) AS predicted_drift,  -- Middle of the cell in corrected predicted drift.
+    unnest(observed_drift) AS observed_drift,  -- Middle of the cell in observed drift.
+    unnest(probability) AS probability  -- Probability of the cell. A state's cells add up to almost 1.
+FROM calibrations JOIN colfrag_store.joint_distributions USING (calibration_id) WHERE is_current;
+
+CREATE OR REPLACE VIEW residual_trends AS  -- ln(observed / predicted) against each covariate alone, and the corrections in use.
+SELECT
+    calibration,  -- Name of the calibration.
+    model,  -- The model.
+    limit_state,  -- The limit state.
+    covariate,  -- axial_load_ratio, ln_aspect_ratio, ln_confinement_efficiency or ln_concrete_strength.
+    slope,  -- Least-squares slope.
+    correlation,  -- Pearson's coefficient.
+    error_without,  -- Root mean square error on left-out series, without the covariate.
+    error_with,  -- The same with it.
+    applied_slope IS NOT NULL AS is_applied,  -- Whether the trend survived validation and corrects the predictions.
+    applied_slope,  -- Its slope, fitted together with the other applied trends.
+    applied_centre  -- The covariate's value at which it changes nothing.
+FROM calibrations JOIN colfrag_store.residual_trends USING (calibration_id) WHERE is_current;
+
+CREATE OR REPLACE VIEW validation AS  -- Each method's error on test series that were left out of its fit, all on the same specimens.
+SELECT
+    calibration,  -- Name of the calibration.
+    model,  -- The model.
+    limit_state,  -- The limit state.
+    specimens,  -- all, flexure, or shear_or_flexure_shear, by observed failure mode.
+    method,  -- calibrated; drift (one log-normal drift for all columns); or a published formula, used as it is.
+    n,  -- Observations predicted.
+    median_ratio,  -- Geometric mean of observed over the method's median.
+    log_standard_deviation,  -- Standard deviation of its logarithm.
+    coverage  -- Share of observations inside the method's 90% band.
+FROM calibrations JOIN colfrag_store.validation USING (calibration_id) WHERE is_current ORDER BY calibration, model, limit_state, specimens, method;

@@ -1,0 +1,41 @@
+# Each target makes the environment that it needs in .venv. Choose the interpreter with PYTHON=python3.12.
+PYTHON ?= python3
+BIN := .venv/bin
+PEER ?= ../shared/data/peer
+
+.PHONY: demo test lint docs reference
+
+demo: .venv/installed
+	$(BIN)/colfrag demo
+	@echo 'First run ". $(BIN)/activate" to have the colfrag command.'
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python docs/write_data_dictionary.py
+
+reference: .venv/installed
+	rm -f .venv/reference.duckdb
+	$(BIN)/colfrag ingest --db .venv/reference.duckdb $(PEER)
+	$(BIN)/colfrag recalibrate --db .venv/reference.duckdb
+	$(BIN)/colfrag export calibration --db .venv/reference.duckdb > .venv/reference.json
+	mv .venv/reference.json colfrag/jobs/reference_calibration.json
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "colfrag needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed

@@ -1,0 +1,6 @@
+"""Lets `python -m colfrag` stand for `colfrag`."""
+
+from colfrag.cli.main import main
+
+if __name__ == "__main__":
+    main()

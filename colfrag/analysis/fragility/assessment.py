@@ -1,0 +1,69 @@
+"""The calibrated capacities of a column that was never tested."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from colfrag.analysis.columns.predictions import Prediction
+from colfrag.analysis.fragility.calibration import fits_of
+from colfrag.analysis.fragility.capacities import Capacity, capacities
+from colfrag.analysis.fragility.covariates import covariates, ranged_properties
+from colfrag.domain.calibration import Coefficients
+from colfrag.domain.column import Column
+from colfrag.domain.limit_states import LimitState
+
+
+@dataclass(frozen=True)
+class StateCapacity:
+    """`beta` holds for displacement and drift. Ductility is over the calibrated yield displacement."""
+
+    limit_state: LimitState
+    median_mm: float | None = None
+    median_drift: float | None = None
+    beta: float | None = None
+    median_ductility: float | None = None
+    ductility_beta: float | None = None
+    limited_by: LimitState | None = None
+    reason: str | None = None
+
+
+def column_capacities(column: Column, prediction: Prediction, coefficients: Coefficients) -> dict[LimitState, Capacity]:
+    predicted = {state: value for state, value in prediction.states.items() if not isinstance(value, str)}
+    return capacities(predicted, fits_of(coefficients.states), covariates(column))
+
+
+def describe_capacities(
+    column: Column, prediction: Prediction, coefficients: Coefficients, found: dict[LimitState, Capacity]
+) -> list[StateCapacity]:
+    at_yield = found.get(LimitState.YIELD)
+    return [
+        StateCapacity(
+            state,
+            capacity.median_mm,
+            capacity.median_mm / column.measured_length_mm,
+            capacity.beta,
+            capacity.median_mm / at_yield.median_mm if at_yield else None,
+            coefficients.states[state].ductility_beta,
+            capacity.limited_by,
+        )
+        if (capacity := found.get(state))
+        else StateCapacity(state, reason=coefficients.states[state].reason or str(prediction.states[state]))
+        for state in LimitState
+    ]
+
+
+def outside_the_data(column: Column, coefficients: Coefficients) -> list[str]:
+    """Return a warning for each property that lies outside the tests behind some state."""
+    fitted = {state: values for state, values in coefficients.states.items() if values.ranges}
+    warnings = []
+    if states := [state for state, values in fitted.items() if column.section.shape not in values.shapes]:
+        warnings.append(f"shape {column.section.shape} is not among the tests behind {', '.join(states)}")
+    for name, value in ranged_properties(column).items():
+        outside = defaultdict(list)
+        for state, values in fitted.items():
+            least, most = values.ranges.get(name, (value, value))
+            if not least - 1e-6 * abs(least) <= value <= most + 1e-6 * abs(most):
+                outside[f"{least:.3g} to {most:.4g}"].append(state)
+        if outside:
+            places = "; ".join(f"{', '.join(states)} ({bounds})" for bounds, states in outside.items())
+            warnings.append(f"{name} {value:.4g} lies outside the tests behind {places}")
+    return warnings

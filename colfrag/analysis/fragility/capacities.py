@@ -1,0 +1,79 @@
+"""From predictions and fits to capacities, and from those to the probability of damage."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import NormalDist
+
+from colfrag.analysis.fragility.sample import LognormalFit, trend_factor
+from colfrag.domain.limit_states import FAILURE_STATES, LimitState
+
+#: A state has been reached whenever one of these has. Each state stands after those that imply it.
+_IMPLIED_BY = {
+    LimitState.BAR_BUCKLING: (LimitState.BAR_FRACTURE,),
+    LimitState.FAILURE: FAILURE_STATES,
+    LimitState.COVER_SPALLING: (LimitState.FAILURE, *FAILURE_STATES),
+    LimitState.COVER_CRUSHING: (LimitState.COVER_SPALLING, LimitState.FAILURE, *FAILURE_STATES),
+}
+#: Successive states, each of which implies the one before.
+DAMAGE_LADDER = (
+    LimitState.COVER_CRUSHING,
+    LimitState.COVER_SPALLING,
+    LimitState.FAILURE,
+    LimitState.AXIAL_FAILURE,
+)
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """`limited_by` names a later state whose lower median this one has taken."""
+
+    median_mm: float
+    beta: float
+    limited_by: LimitState | None = None
+
+    def probability(self, displacement_mm: float) -> float:
+        """Ceangu and Cretu's equation 5: the probability that the state is reached at this displacement."""
+        return NormalDist().cdf(math.log(displacement_mm / self.median_mm) / self.beta)
+
+
+def capacities(
+    predicted_mm: Mapping[LimitState, float],
+    fits: Mapping[LimitState, LognormalFit],
+    covariates: Mapping[str, float],
+) -> dict[LimitState, Capacity]:
+    """Return the capacity of each state that has a prediction and a fit, with the medians in order."""
+    found = {
+        state: Capacity(predicted_mm[state] * fit.median_ratio * trend_factor(fit.trends, covariates), fit.beta)
+        for state, fit in fits.items()
+        if state in predicted_mm
+    }
+    for state, later_states in _IMPLIED_BY.items():
+        for later in later_states:
+            if state in found and later in found and found[later].median_mm < found[state].median_mm:
+                cause = found[later].limited_by or later
+                found[state] = replace(found[state], median_mm=found[later].median_mm, limited_by=cause)
+    return found
+
+
+def exceedance_probabilities(found: Mapping[LimitState, Capacity], displacement_mm: float) -> dict[LimitState, float]:
+    """Return the probability of reaching each state.
+
+    Curves with different betas cross in their tails, so each is raised to those of the states that imply it.
+    """
+    alone = {state: capacity.probability(displacement_mm) for state, capacity in found.items()}
+    return {
+        state: max([probability, *(alone[later] for later in _IMPLIED_BY.get(state, ()) if later in alone)])
+        for state, probability in alone.items()
+    }
+
+
+def state_probabilities(exceedance: Mapping[LimitState, float]) -> dict[str, float]:
+    """Return the probability that each rung of the ladder is the highest reached. They add up to 1."""
+    rungs = [
+        ("none", 1.0),
+        *((state.value, exceedance[state]) for state in DAMAGE_LADDER if state in exceedance),
+        ("", 0.0),
+    ]
+    return {name: reached - passed for (name, reached), (_, passed) in pairwise(rungs)}

@@ -1,0 +1,61 @@
+"""Normal regression by maximum likelihood, with or without censoring, for many weightings at once.
+
+A bootstrap resample and a series left out are both just weights on the same observations.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from colfrag.domain.arrays import Floats
+
+Flags = NDArray[np.bool_]
+
+_LEAST_SPREAD = 1e-6
+
+
+def fit_normal(values: Floats, design: Floats, weights: Floats, is_lower_bound: Flags) -> tuple[Floats, Floats]:
+    """Return coefficients (weightings x columns of `design`) and standard deviations (weightings).
+
+    `weights` has a row for each weighting. A value that `is_lower_bound` says only that the true one is larger.
+    Each weighting needs some values that are not bounds.
+    """
+    exact = weights * ~is_lower_bound
+    normal_matrix = np.einsum("wn,ni,nj->wij", exact, design, design, optimize=True)
+    coefficients = (np.linalg.pinv(normal_matrix) @ ((exact * values) @ design)[..., None])[..., 0]
+    residuals = values - coefficients @ design.T
+    spread = np.maximum(np.sqrt((exact * residuals**2).sum(axis=1) / exact.sum(axis=1)), _LEAST_SPREAD)
+    if is_lower_bound.any():
+        return _with_bounds(values, design, weights, is_lower_bound, coefficients, spread)
+    return coefficients, spread
+
+
+def _with_bounds(
+    values: Floats,
+    design: Floats,
+    weights: Floats,
+    is_lower_bound: Flags,
+    coefficients: Floats,
+    spread: Floats,
+) -> tuple[Floats, Floats]:
+    """Newton's method in Olsen's parameters (coefficients / sigma, 1 / sigma), in which the likelihood is concave."""
+    terms = np.column_stack([design, -values])
+    count = (weights * ~is_lower_bound).sum(axis=1)
+    start = np.maximum(spread, 0.1)[:, None]
+    parameters = np.column_stack([coefficients / start, 1 / start])
+    for _ in range(100):
+        score = parameters @ terms.T  # (mean - value) / sigma
+        hazard = np.exp(-(score**2) / 2 - np.log(2 * np.pi) / 2 - special.log_ndtr(score))
+        gradient = (weights * np.where(is_lower_bound, hazard, -score)) @ terms
+        bend = weights * np.where(is_lower_bound, hazard * (hazard + score), 1.0)
+        curvature = np.einsum("wn,ni,nj->wij", bend, terms, terms, optimize=True)
+        gradient[:, -1] += count / parameters[:, -1]
+        curvature[:, -1, -1] += count / parameters[:, -1] ** 2
+        step = (np.linalg.pinv(curvature) @ gradient[..., None])[..., 0]
+        # 1 / sigma must stay positive, and stops growing where the values have no scatter at all.
+        room = 0.5 * parameters[:, -1] / np.maximum(np.abs(step[:, -1]), 1e-300)
+        step *= (np.minimum(room, 1.0) * (parameters[:, -1] < 1 / _LEAST_SPREAD))[:, None]
+        parameters += step
+        if np.abs(step).max() < 1e-9:
+            break
+    return parameters[:, :-1] / parameters[:, -1:], 1 / parameters[:, -1]

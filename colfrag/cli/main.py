@@ -1,0 +1,69 @@
+"""The `colfrag` command."""
+
+import io
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from colfrag.cli import data_commands, model_commands
+from colfrag.cli.options import Database
+from colfrag.cli.output import say, warn
+from colfrag.domain.errors import ColfragError, InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+export = typer.Typer(
+    no_args_is_help=True, help="Print a model or a calibration for use elsewhere.", rich_markup_mode=None
+)
+
+for command in (
+    data_commands.demo,
+    data_commands.ingest,
+    model_commands.recalibrate,
+    model_commands.calibrate,
+    model_commands.capacity,
+    data_commands.sql,
+    data_commands.dashboard,
+    data_commands.doctor,
+):
+    app.command()(command)
+export.command("script")(model_commands.export_script)
+export.command("calibration")(model_commands.export_calibration)
+app.add_typer(export, name="export")
+
+
+def _print_version(is_wanted: bool) -> None:
+    if is_wanted:
+        say(f"colfrag {version('colfrag')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    db: Database = None,
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+    show_version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Fragilities of reinforced-concrete columns, calibrated on cyclic tests. Begin with: colfrag demo"""
+
+
+def main() -> None:
+    """Exit with 0 on success, 2 on bad input or usage, and 1 on any other failure."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    try:
+        app(arguments, prog_name="colfrag")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except Exception as error:
+        if "--debug" in sys.argv:
+            raise
+        is_explained = isinstance(error, ColfragError | OSError)
+        warn(f"Error: {error}" if is_explained else f"Error: {type(error).__name__}: {error}. --debug shows where.")
+        sys.exit(2 if isinstance(error, InputError) else 1)

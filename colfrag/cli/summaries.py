@@ -1,0 +1,37 @@
+"""What the commands print of the database when they finish."""
+
+from pathlib import Path
+
+from colfrag.cli.output import print_rows, say, warn
+from colfrag.jobs.recalibrate import RecalibrationReport
+from colfrag.warehouse.calibrations import fragility_summary
+from colfrag.warehouse.catalogue import counts
+from colfrag.warehouse.connection import reading
+
+
+def print_holdings(database: Path) -> None:
+    with reading(database) as connection:
+        held = counts(connection)
+    synthetic = f" ({held.synthetic_specimens} synthetic)" if held.synthetic_specimens else ""
+    say(
+        f"{database} holds {held.specimens:,} specimens{synthetic}, {held.histories:,} histories with "
+        f"{held.points:,} points, and {held.observations:,} damage observations."
+    )
+    if held.issues:
+        say(
+            f"Data issues: {', '.join(f'{count} {kind}' for kind, count in held.issues.items())}. See the view data_issues."
+        )
+
+
+def print_calibration(database: Path, name: str, report: RecalibrationReport) -> None:
+    for warning in report.warnings:
+        warn(f"Warning: {warning}")
+    say(
+        f"Computed {report.computed:,} results, reused {report.reused:,}, and published {report.published} calibrations."
+    )
+    for model, statuses in report.runs.items():
+        say(f"Replays by {model}: {', '.join(f'{count} {status}' for status, count in statuses.items()) or 'none'}.")
+    with reading(database) as connection:
+        table, is_synthetic = fragility_summary(connection, name)
+    say(f"\nObserved / predicted displacement{' of SYNTHETIC tests' if is_synthetic else ''}:\n")
+    print_rows(table.column_names, [list(row.values()) for row in table.to_pylist()])

@@ -1,0 +1,113 @@
+"""The short TOML files that describe a column or a model."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from colfrag.domain.column import Column
+from colfrag.domain.errors import AnalysisError, InputError
+from colfrag.domain.models import BUILT_IN_MODELS, DEFAULT_MODEL, Model, ModelSettings
+from colfrag.domain.properties import DAMAGE_PROPERTIES, PROPERTIES
+from colfrag.domain.sources import FileKind, LoadedFile
+from colfrag.domain.specimen import IssueKind
+from colfrag.ingest import completion
+from colfrag.ingest.delimited import at_line
+from colfrag.ingest.merge import Draft
+from colfrag.ingest.text import decode, quoted
+from colfrag.ingest.values import NUMERIC_PROPERTIES, parse_value, require_essentials
+
+_OF_TESTS_ONLY = {
+    *DAMAGE_PROPERTIES,
+    *(
+        "series",
+        "failure_mode",
+        "configuration",
+        "history_file",
+        "p_delta_case",
+        "top_length_mm",
+        "bottom_length_mm",
+    ),
+    *("reported_longitudinal_ratio", "reported_transverse_ratio"),
+}
+COLUMN_KEYS = tuple(name for name in PROPERTIES if name not in _OF_TESTS_ONLY)
+
+
+def read_column(path: Path) -> tuple[str, Column, list[str]]:
+    """Return the column's name, the column, and what had to be assumed."""
+    draft = Draft("", LoadedFile(0, path, FileKind.PROPERTY_TABLE, (), None, None))
+    with _naming(path):
+        for key, value, line in _entries(path, COLUMN_KEYS):
+            with at_line(line):
+                _require_type(key, value, float if key in NUMERIC_PROPERTIES else str)
+                if (parsed := parse_value(key, str(value).strip(), ".")) is not None:
+                    draft.values[key] = parsed
+        require_essentials(draft.values)
+        try:
+            column = completion.column(draft, draft.number("measured_length_mm") or float(draft.values["length_mm"]))
+        except AnalysisError as error:
+            raise InputError(f"{error}.") from error
+    notes = [issue.detail for issue in draft.issues if issue.kind is not IssueKind.MISSING]
+    return str(draft.values.get("name", path.stem)), column, notes
+
+
+def read_model(path: Path) -> Model:
+    kinds = {field.name: field for field in fields(ModelSettings)}
+    heading = {"name": path.stem, "description": "", "base": DEFAULT_MODEL.name}
+    changes: dict[str, Any] = {}
+    with _naming(path):
+        for key, value, line in _entries(path, [*heading, *kinds]):
+            with at_line(line):
+                _require_type(key, value, str if key in heading else type(kinds[key].default))
+                if key in heading:
+                    heading[key] = value.strip()
+                elif bounds := kinds[key].metadata.get("range"):
+                    if not bounds[0] <= value <= bounds[1]:
+                        raise InputError(f"{key} must lie between {bounds[0]:g} and {bounds[1]:g}.")
+                    changes[key] = float(value)
+                else:
+                    changes[key] = value
+        if heading["base"] not in BUILT_IN_MODELS:
+            raise InputError(f"base {quoted(heading['base'])} is none of {', '.join(BUILT_IN_MODELS)}.")
+        if not heading["name"] or heading["name"] in BUILT_IN_MODELS:
+            raise InputError("the model needs a name of its own: set `name`.")
+    description = heading["description"] or f"A variant of {heading['base']}."
+    return Model(heading["name"], description, replace(BUILT_IN_MODELS[heading["base"]].settings, **changes))
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.path = path
+        raise
+
+
+def _entries(path: Path, known: Collection[str]) -> Iterator[tuple[str, Any, int]]:
+    """Yield each key with its value and line."""
+    try:
+        text = decode(path.read_bytes()).text
+        entries = tomllib.loads(text)
+    except OSError as error:
+        raise InputError(f"the file cannot be read ({error.strerror}).") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid TOML: {error}.") from error
+    for key, value in entries.items():
+        place = re.search(rf"^[ \t\[\"']*{re.escape(key)}\b", text, re.MULTILINE)
+        line = text.count("\n", 0, place.start()) + 1 if place else 0
+        if key not in known:
+            nearest = difflib.get_close_matches(key, known, n=1, cutoff=0.4)
+            hint = f' The nearest key is "{nearest[0]}".' if nearest else ""
+            raise InputError(f"{quoted(key)} is not known.{hint}", line=line)
+        yield key, value, line
+
+
+def _require_type(key: str, value: object, kind: type) -> None:
+    if type(value) is not kind and not (kind is float and type(value) is int):
+        wanted = {float: "a number without quotes or a unit", str: "text in quotes", bool: "true or false"}[kind]
+        raise InputError(f"{key} must be {wanted}.")

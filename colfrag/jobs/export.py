@@ -1,0 +1,55 @@
+"""Things that leave the database: a specimen's model as a script, and a calibration's coefficients."""
+
+import json
+from pathlib import Path
+
+from colfrag.analysis.columns.fibre_model import build_column
+from colfrag.analysis.columns.opensees_model import opensees_plan
+from colfrag.analysis.columns.predictions import push_targets_mm
+from colfrag.analysis.columns.replay import replay_targets_mm
+from colfrag.analysis.solver.script import stand_alone_script
+from colfrag.domain.errors import AnalysisError, InputError
+from colfrag.domain.models import BUILT_IN_MODELS
+from colfrag.ingest.catalogue import assemble
+from colfrag.jobs.catalogue import reported_histories
+from colfrag.jobs.metrics import effective_history
+from colfrag.jobs.recalibrate import find_model
+from colfrag.warehouse.calibrations import current_coefficients
+from colfrag.warehouse.connection import reading
+from colfrag.warehouse.files import loaded_files
+from colfrag.warehouse.models import stored_models
+
+
+def model_script(database: Path, specimen_id: str, model_name: str) -> str:
+    """Return an OpenSeesPy script of the specimen's replay or, if it has no history, of a push."""
+    with reading(database) as connection:
+        model = find_model(model_name, stored_models(connection) | BUILT_IN_MODELS)
+        specimens = [one for one in assemble(loaded_files(connection)).specimens if one.specimen_id == specimen_id]
+        if not specimens:
+            raise InputError(f'there is no specimen "{specimen_id}". Ids read like peer:7.', database)
+        [reported] = reported_histories(connection, specimens)
+    [specimen] = specimens
+    try:
+        column = build_column(specimen.require_column(), model.settings).cyclic
+        targets = (
+            replay_targets_mm(column, effective_history(specimen, reported)) if reported else push_targets_mm(column)
+        )
+    except AnalysisError as error:
+        raise InputError(f"{specimen_id} has no model: {error}.") from error
+    heading = (
+        f"{'Replay' if reported else 'Push'} of {specimen_id} ({specimen.properties['name']}) by colfrag's model "
+        f"{model.name}, version {model.version}.{' The test is synthetic.' if specimen.is_synthetic else ''}"
+    )
+    return stand_alone_script(heading, opensees_plan(column), targets)
+
+
+def calibration_json(database: Path, name: str) -> str:
+    """Return the coefficients of each model in a calibration, with their provenance."""
+    with reading(database) as connection:
+        found = current_coefficients(connection, name)
+    if not found:
+        raise InputError(f'there is no calibration "{name}". Run `colfrag recalibrate` first.', database)
+    if any(is_outdated for _, is_outdated in found.values()):
+        raise InputError("the data have changed since this calibration. Run `colfrag recalibrate` first.", database)
+    plain = json.dumps([coefficients.to_plain() for coefficients, _ in found.values()])
+    return json.dumps(json.loads(plain, parse_float=lambda text: float(f"{float(text):.7g}")), indent=1) + "\n"
