@@ -18,20 +18,20 @@ def print_holdings(database: Path) -> None:
         f"{held.points:,} points, and {held.observations:,} damage observations."
     )
     if held.issues:
-        say(
-            f"Data issues: {', '.join(f'{count} {kind}' for kind, count in held.issues.items())}. See the view data_issues."
-        )
+        say(f"Data issues: {_tally(held.issues)}. See the view data_issues.")
 
 
 def print_calibration(database: Path, name: str, report: RecalibrationReport) -> None:
     for warning in report.warnings:
         warn(f"Warning: {warning}")
-    say(
-        f"Computed {report.computed:,} results, reused {report.reused:,}, and published {report.published} calibrations."
-    )
+    say(f"Results: {report.computed:,} computed, {report.reused:,} reused. New calibrations: {report.published}.")
     for model, statuses in report.runs.items():
-        say(f"Replays by {model}: {', '.join(f'{count} {status}' for status, count in statuses.items()) or 'none'}.")
+        say(f"Replays by {model}: {_tally(statuses)}.")
     with reading(database) as connection:
         table, is_synthetic = fragility_summary(connection, name)
     say(f"\nObserved / predicted displacement{' of SYNTHETIC tests' if is_synthetic else ''}:\n")
     print_rows(table.column_names, [list(row.values()) for row in table.to_pylist()])
+
+
+def _tally(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts.items()) or "none"

@@ -74,8 +74,10 @@ def _show_test(specimen_id: str, model: str | None) -> None:
     if history.empty:
         st.info("This specimen has no history that can be drawn. Its data issues say why.")
         return
-    layers = (read(sql, specimen_id) for sql in (browsing.BACKBONE, browsing.YIELD_POINTS, browsing.DAMAGE))
-    st.plotly_chart(loops_figure(history, *layers, model=read(browsing.MODEL_CURVE, specimen_id, model)))
+    backbone, yields, damage = (
+        read(sql, specimen_id) for sql in (browsing.BACKBONE, browsing.YIELD_POINTS, browsing.DAMAGE)
+    )
+    st.plotly_chart(loops_figure(history, backbone, yields, damage, read(browsing.MODEL_CURVE, specimen_id, model)))
     for run in read(browsing.MODEL_RUN, specimen_id, model).to_dict("records"):
         if run["status"] == "complete":
             observed = run["observed_failure_mode"] if pd.notna(run["observed_failure_mode"]) else "not reported"

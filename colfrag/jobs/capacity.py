@@ -13,6 +13,7 @@ from colfrag.analysis.fragility.assessment import (
     column_capacities,
     describe_capacities,
     outside_the_data,
+    thinly_supported,
 )
 from colfrag.analysis.fragility.capacities import exceedance_probabilities, state_probabilities
 from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, Coefficients
@@ -73,7 +74,7 @@ def column_capacity(
     if isinstance(prediction, str):
         raise InputError(f"{prediction}.", Path(path))
 
-    warnings += outside_the_data(column, coefficients)
+    warnings += outside_the_data(column, coefficients) + thinly_supported(coefficients)
     if prediction.failure_mode is not FailureMode.FLEXURE:
         warnings.append("shear is predicted to govern, but nearly all observed damage comes from flexural failures")
     found = column_capacities(column, prediction, coefficients)

@@ -32,45 +32,30 @@ class IntegrationPoint:
 
 
 @dataclass(frozen=True)
-class DriftLimit:
-    """Once the column is past `drift` under at least `least_force_n`, a spring's strength falls to `residual_n`."""
-
-    drift: float
-    least_force_n: float
-    slope_n_per_mm: float
-    residual_n: float
-
-
-@dataclass(frozen=True)
-class Spring:
-    material: Material
-    limit: DriftLimit | None = None
-
-
-@dataclass(frozen=True)
-class AxialSpring:
-    """A stiff support that breaks at `drift`. The load then passes to a soft spring beside the column."""
+class BrittleSpring:
+    """An elastic spring that breaks when the column first reaches `drift`."""
 
     stiffness_n_per_mm: float
     drift: float
-    bypass_n_per_mm: float
 
 
 @dataclass(frozen=True)
 class ColumnModel:
-    """A force-based fibre cantilever on springs for shear, bar slip and axial load. None is rigid.
+    """A force-based fibre cantilever on springs for shear, bar slip and axial load.
 
-    The first integration point is the hinge. Displacement is taken to grow in proportion to height between
-    `length_mm` and `measured_length_mm`. The yield estimates set the solver's steps and tolerance.
+    The first integration point is the hinge. `interlock` lies beside the shear spring, and spares it until
+    it breaks. Without a slip or an axial spring the base is rigid in that sense. Displacement is taken to grow
+    in proportion to height between the two lengths. The yield estimates set the solver's steps and tolerance.
     """
 
     length_mm: float
     measured_length_mm: float
     axial_load_n: float
     points: tuple[IntegrationPoint, ...]
-    shear: Spring
-    slip: Spring | None
-    axial: AxialSpring | None
+    shear: Material
+    interlock: BrittleSpring | None
+    slip_stiffness_nmm: float | None
+    axial: BrittleSpring | None
     yield_estimate_mm: float
     yield_estimate_n: float
 

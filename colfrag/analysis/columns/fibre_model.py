@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 from colfrag.analysis.columns import fibre_laws, springs
-from colfrag.analysis.columns.description import ColumnModel, Fibre, IntegrationPoint, Material, Spring
+from colfrag.analysis.columns.description import ColumnModel, Fibre, IntegrationPoint, Material
 from colfrag.analysis.columns.fibres import bar_layers, concrete_layers
-from colfrag.analysis.columns.moment_curvature import moment_curvature
+from colfrag.analysis.columns.moment_curvature import curve_to_ideal_strain
 from colfrag.analysis.columns.shear import ShearAssessment, assess_shear
 from colfrag.domain.column import Column, FailureMode
 from colfrag.domain.errors import AnalysisError
@@ -34,7 +34,7 @@ def hinge_length_mm(column: Column, settings: ModelSettings) -> float:
 
 def build_column(column: Column, settings: ModelSettings) -> BuiltColumn:
     section, length = column.section, column.length_mm
-    curve = moment_curvature(section, column.axial_load_kn)
+    curve = curve_to_ideal_strain(section, column.axial_load_kn)
     if curve.first_yield is None or curve.ideal is None or curve.ideal.moment_knm <= 0:
         raise AnalysisError("the axial load is too close to what the section can carry")
     shear = assess_shear(column, curve.ideal, settings.shear_strength_factor)
@@ -45,23 +45,21 @@ def build_column(column: Column, settings: ModelSettings) -> BuiltColumn:
     yield_n = 1e6 * curve.first_yield.moment_knm / length
     flexibility = length**2 / slip_stiffness + 1 / springs.shear_stiffness_n_per_mm(column)
     yield_mm = curve.first_yield.curvature_per_mm * length**2 / 3 + yield_n * flexibility
+    shear_spring, interlock = springs.shear_springs(column, shear, yield_mm)
     cyclic = ColumnModel(
         length_mm=length,
         measured_length_mm=column.measured_length_mm,
         axial_load_n=1e3 * column.axial_load_kn,
         points=_integration_points(column, settings),
-        shear=springs.failing_shear_spring(column, shear, yield_mm),
-        slip=Spring(Material("Elastic", (slip_stiffness,))) if settings.bar_slip else None,
+        shear=shear_spring,
+        interlock=interlock,
+        slip_stiffness_nmm=slip_stiffness if settings.bar_slip else None,
         axial=springs.axial_spring(column, shear) if settings.axial_failure else None,
         yield_estimate_mm=yield_mm * column.measured_length_mm / length,
         yield_estimate_n=yield_n,
     )
-    monotonic = replace(
-        cyclic,
-        points=_integration_points(column, replace(settings, bar_fatigue=False)),
-        shear=springs.cracking_shear_spring(column, shear),
-        axial=None,
-    )
+    points = _integration_points(column, replace(settings, bar_fatigue=False))
+    monotonic = replace(cyclic, points=points, shear=springs.elastic_shear_spring(column), interlock=None, axial=None)
     return BuiltColumn(cyclic, monotonic, shear)
 
 

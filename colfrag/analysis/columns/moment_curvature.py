@@ -118,11 +118,20 @@ class _Equilibrium:
 
 
 def moment_curvature(section: Section, axial_load_kn: float) -> MomentCurvature:
+    return _curve(section, axial_load_kn, np.geomspace(5e-5, 2.5 * confinement(section).ultimate_strain, 40))
+
+
+def curve_to_ideal_strain(section: Section, axial_load_kn: float) -> MomentCurvature:
+    """Return the same first yield and ideal state more quickly, with no other states."""
+    return _curve(section, axial_load_kn, np.empty(0))
+
+
+def _curve(section: Section, axial_load_kn: float, strain_increments: Floats) -> MomentCurvature:
     equilibrium = _Equilibrium(section, axial_load_kn)
     start = equilibrium.strain_under_load_alone()
     core_limit = confinement(section).ultimate_strain
     cover = (section.depth_mm - section.core_depth_mm) / 2
-    strains = np.union1d(start + np.geomspace(5e-5, 2.5 * core_limit, 40), [CONCRETE_YIELD_STRAIN, IDEAL_STRAIN])
+    strains = np.union1d(start + strain_increments, [CONCRETE_YIELD_STRAIN, IDEAL_STRAIN])
     states = [SectionState(0.0, 0.0, start, -start)]
     for state in equilibrium.states(strains[strains > start]):
         core_strain = state.concrete_strain - state.curvature_per_mm * cover

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from colfrag.analysis.columns.description import AxialSpring, ColumnModel, DriftLimit, Material, Spring
-from colfrag.analysis.solver.stepping import Command, Gauge, Plan
+from colfrag.analysis.columns.description import ColumnModel, Material
+from colfrag.analysis.solver.stepping import Breakage, Command, Gauge, Plan
 
 _GROUND, _BASE, _TOP = 1, 2, 3
 _COLUMN = 1
-_SHEAR, _AXIAL, _SLIP, _BYPASS = 1001, 1002, 1003, 1004
+_SHEAR, _INTERLOCK, _AXIAL, _SLIP, _BYPASS = range(1001, 1006)
+_DIRECTIONS = {_SHEAR: 1, _INTERLOCK: 1, _AXIAL: 2, _SLIP: 3}
 #: In one step, no part of the model may move by more than this many yield displacements.
 _LARGEST_JUMP = 3
 #: The lateral load pattern, in yield forces. OpenSees adds any unbalance to it, so it has to be large.
@@ -29,12 +30,14 @@ def opensees_plan(model: ColumnModel) -> Plan:
         displacement_scale=model.length_mm / model.measured_length_mm,
         tolerance=1e-3 * model.yield_estimate_n,
         gauges=[
-            Gauge(hinge, 0, jump_mm / model.hinge_length_mm),
-            Gauge(hinge, 1, jump_mm / (model.hinge_length_mm * model.length_mm)),
-            Gauge(("nodeDisp", (_BASE,)), 0, jump_mm),
+            Gauge(hinge, (jump_mm / model.hinge_length_mm, jump_mm / (model.hinge_length_mm * model.length_mm))),
+            Gauge(("nodeDisp", (_BASE,)), (jump_mm,)),
         ],
-        release=[("remove", ("element", _AXIAL))] if model.axial else [],
-        release_at=model.axial.drift * model.measured_length_mm if model.axial else 0.0,
+        breakages=[
+            Breakage(spring.drift * model.measured_length_mm, ("remove", ("element", tag)))
+            for tag, spring in ((_INTERLOCK, model.interlock), (_AXIAL, model.axial))
+            if spring
+        ],
     )
 
 
@@ -45,13 +48,9 @@ def _structure(model: ColumnModel) -> Iterator[Command]:
     yield "node", (_BASE, 0.0, 0.0)
     yield "node", (_TOP, 0.0, model.length_mm)
     yield "fix", (_GROUND, 1, 1, 1)
-    yield "fix", (_BASE, 0, int(model.axial is None), int(model.slip is None))
+    yield "fix", (_BASE, 0, int(model.axial is None), int(model.slip_stiffness_nmm is None))
     yield from _fibre_element(model)
-    yield from _spring(_SHEAR, model.shear, direction=1)
-    if model.slip:
-        yield from _spring(_SLIP, model.slip, direction=3)
-    if model.axial:
-        yield from _axial_spring(model.axial, model.length_mm)
+    yield from _springs(model)
 
 
 def _load(tag: int, lateral_n: float, vertical_n: float) -> list[Command]:
@@ -85,26 +84,17 @@ def _fibre_element(model: ColumnModel) -> Iterator[Command]:
     yield "element", ("forceBeamColumn", _COLUMN, _BASE, _TOP, 1, 1, "-iter", 10, 1e-4)
 
 
-def _spring(tag: int, spring: Spring, direction: int) -> Iterator[Command]:
-    parameters: tuple[object, ...] = spring.material.parameters
-    if spring.limit:
-        yield "limitCurve", ("ThreePoint", tag, _COLUMN, *_limit_curve(spring.limit))
-        parameters = (*parameters, tag, 2, 1)  # A shear curve, which weakens both directions.
-    yield "uniaxialMaterial", (spring.material.law, tag, *parameters)
-    yield "element", ("zeroLength", tag, _GROUND, _BASE, "-mat", tag, "-dir", direction)
-
-
-def _limit_curve(limit: DriftLimit) -> tuple[object, ...]:
-    """Return a curve of the spring's force against drift that is out of reach until the limit's drift.
-
-    OpenSees's own shear curve would do, but it assumes kip and inch.
-    """
-    points = (0.0, 1e12, 0.999 * limit.drift, 1e12, limit.drift, limit.least_force_n)
-    return (*points, limit.slope_n_per_mm, limit.residual_n, 2, 0, _GROUND, _TOP, 1, 2)
-
-
-def _axial_spring(spring: AxialSpring, length_mm: float) -> Iterator[Command]:
-    """OpenSeesPy cannot make OpenSees's axial limit curve, so the plan removes this spring instead."""
-    yield from _spring(_AXIAL, Spring(Material("Elastic", (spring.stiffness_n_per_mm,))), direction=2)
-    yield "uniaxialMaterial", ("Elastic", _BYPASS, spring.bypass_n_per_mm * length_mm)
-    yield "element", ("Truss", _BYPASS, _GROUND, _TOP, 1.0, _BYPASS)
+def _springs(model: ColumnModel) -> Iterator[Command]:
+    stiffnesses = {
+        _INTERLOCK: model.interlock and model.interlock.stiffness_n_per_mm,
+        _AXIAL: model.axial and model.axial.stiffness_n_per_mm,
+        _SLIP: model.slip_stiffness_nmm,
+    }
+    laws = {tag: Material("Elastic", (stiffness,)) for tag, stiffness in stiffnesses.items() if stiffness}
+    for tag, law in {_SHEAR: model.shear, **laws}.items():
+        yield "uniaxialMaterial", (law.law, tag, *law.parameters)
+        yield "element", ("zeroLength", tag, _GROUND, _BASE, "-mat", tag, "-dir", _DIRECTIONS[tag])
+    if model.axial:
+        # Once the axial spring has broken, this soft bar beside the column takes the load, as a frame would.
+        yield "uniaxialMaterial", ("Elastic", _BYPASS, model.axial_load_n)
+        yield "element", ("Truss", _BYPASS, _GROUND, _TOP, 1.0, _BYPASS)

@@ -70,15 +70,15 @@ def replay(model: ColumnModel, test: History) -> Replay:
     """Run the model through the test's reversals. `test` holds the effective force."""
     test_ends, half_cycles = _plan_steps(model, test)
     targets = [target for steps in half_cycles for target in steps]
-    plan = opensees_plan(model)
-    rows, stop_reason = follow(opensees(), plan, targets)
+    rows, stop_reason = follow(opensees(), opensees_plan(model), targets)
     curve = History(np.array([row[0] for row in rows]), np.array([row[1] for row in rows]))
     model_ends = np.cumsum([len(steps) for steps in half_cycles]).tolist()
+    drift = float(np.abs(curve.displacement_mm).max(initial=0)) / model.measured_length_mm
     return Replay(
         curve=curve,
         stop_reason=stop_reason,
         completed_share=_travel(curve.displacement_mm) / _travel(np.array([0.0, *targets])),
-        lost_axial_load=bool(plan.release) and bool((np.abs(curve.displacement_mm) >= plan.release_at).any()),
+        lost_axial_load=model.axial is not None and drift > model.axial.drift,
         ratios=None if stop_reason else _ratios(curve, model_ends, test, test_ends),
     )
 

@@ -2,7 +2,7 @@
 
 import math
 
-from colfrag.analysis.columns.description import AxialSpring, DriftLimit, Material, Spring
+from colfrag.analysis.columns.description import BrittleSpring, Material
 from colfrag.analysis.columns.materials import unconfined_concrete
 from colfrag.analysis.columns.moment_curvature import SectionState
 from colfrag.analysis.columns.shear import ShearAssessment
@@ -10,6 +10,8 @@ from colfrag.domain.column import Column, FailureMode, Section
 
 _CRACKS_AT = 0.5
 _CRACKED_SHEAR_STRAIN = 0.005
+_FALL = 0.6
+_KEPT = 0.8
 _RESIDUAL = 0.1
 _PINCH = (0.5, 0.1)
 _UNLOADING_EXPONENT = 0.65
@@ -27,61 +29,47 @@ def shear_stiffness_n_per_mm(column: Column) -> float:
     return 0.2 * _axial_rigidity_n(column.section) * 5 / 6 / column.length_mm
 
 
-def cracking_shear_spring(column: Column, shear: ShearAssessment) -> Spring:
-    """Return a spring that cracks if shear matters, but never fails."""
-    if shear.mode is FailureMode.FLEXURE:
-        return Spring(Material("Elastic", (shear_stiffness_n_per_mm(column),)))
-    return Spring(_pinched("Hysteretic", _hardening_corners(column, shear)))
+def elastic_shear_spring(column: Column) -> Material:
+    return Material("Elastic", (shear_stiffness_n_per_mm(column),))
 
 
-def failing_shear_spring(column: Column, shear: ShearAssessment, yield_mm: float) -> Spring:
-    """Return a spring that fails at the shear strength or, after flexural yield, at a drift."""
+def shear_springs(column: Column, shear: ShearAssessment, yield_mm: float) -> tuple[Material, BrittleSpring | None]:
+    """Return the shear spring, and the interlock beside it if shear failure waits for flexural yield.
+
+    OpenSees's limit-state material is not used. It puts the spring's peak at the force of the moment, and
+    whether a softening hinge ever loads it past that peak then depends on the size of the steps.
+    """
     if shear.mode is FailureMode.FLEXURE:
-        return cracking_shear_spring(column, shear)
-    corners = _hardening_corners(column, shear)
-    strength = corners[2]
-    # The spring also takes up what the column gives back as it unloads.
-    fall_mm = 0.7 * max(shear.axial_failure_drift - shear.failure_drift, 0.02) * column.length_mm + yield_mm
+        return elastic_shear_spring(column), None
+    stiffness, length = shear_stiffness_n_per_mm(column), column.length_mm
+    # On its way down the spring also takes up what the column gives back as it unloads.
+    fall_mm = _FALL * max(shear.axial_failure_drift - shear.failure_drift, 0.02) * length + yield_mm
     if shear.mode is FailureMode.SHEAR:
-        return Spring(_pinched("Hysteretic", (*corners[:4], _RESIDUAL * strength, corners[3] + fall_mm)))
-    limit = DriftLimit(shear.failure_drift, 0.7 * strength, -strength / fall_mm, _RESIDUAL * strength)
-    return Spring(_pinched("LimitState", corners), limit)
+        strength = shear.shear_strength_n
+        at_peak = strength / stiffness + _CRACKED_SHEAR_STRAIN * length
+        return _pinched(_CRACKS_AT * strength, stiffness, strength, at_peak, fall_mm), None
+    # Shear failure is by definition a loss of 20%. The way back must then also undo the hinge's plastic drift.
+    strength = _KEPT * shear.flexural_strength_n
+    at_peak = 2 * strength / stiffness + _CRACKED_SHEAR_STRAIN * length
+    fall_mm += shear.failure_drift * length
+    spring = _pinched(0.95 * strength, stiffness / 2, strength, at_peak, fall_mm)
+    return spring, BrittleSpring(stiffness / 2, shear.failure_drift)
 
 
-def axial_spring(column: Column, shear: ShearAssessment) -> AxialSpring | None:
+def axial_spring(column: Column, shear: ShearAssessment) -> BrittleSpring | None:
     """Return the support of a compressed column that can slide on a shear crack."""
     if shear.mode is FailureMode.FLEXURE or column.axial_load_kn <= 0:
         return None
-    stiffness = 100 * _axial_rigidity_n(column.section) / column.length_mm
-    return AxialSpring(stiffness, shear.axial_failure_drift, 1e3 * column.axial_load_kn / column.length_mm)
+    return BrittleSpring(100 * _axial_rigidity_n(column.section) / column.length_mm, shear.axial_failure_drift)
 
 
 def _axial_rigidity_n(section: Section) -> float:
     return unconfined_concrete(section.concrete_strength_mpa).modulus_mpa * section.gross_area_mm2
 
 
-def _hardening_corners(column: Column, shear: ShearAssessment) -> tuple[float, ...]:
-    """Return force and displacement at cracking, at the column's strength, and far along the same line."""
-    strength, stiffness = (
-        min(shear.flexural_strength_n, shear.shear_strength_n),
-        shear_stiffness_n_per_mm(column),
-    )
-    cracking = _CRACKS_AT * strength
-    cracked_mm = (strength - cracking) / stiffness + _CRACKED_SHEAR_STRAIN * column.length_mm
-    at_cracking = cracking / stiffness
-    return (
-        cracking,
-        at_cracking,
-        strength,
-        at_cracking + cracked_mm,
-        5 * strength - 4 * cracking,
-        at_cracking + 5 * cracked_mm,
-    )
-
-
-def _pinched(law: str, corners: tuple[float, ...]) -> Material:
+def _pinched(cracking_n: float, stiffness: float, peak_n: float, at_peak_mm: float, fall_mm: float) -> Material:
     """Return thin loops, whose unloading stiffness falls with displacement but stays well above the secant."""
-    force_gain, ductility = corners[2] / corners[0], corners[3] / corners[1]
-    to_the_origin = 1 - math.log(force_gain) / math.log(ductility)
+    corners = (cracking_n, cracking_n / stiffness, peak_n, at_peak_mm, _RESIDUAL * peak_n, at_peak_mm + fall_mm)
+    to_the_origin = 1 - math.log(peak_n / cracking_n) / math.log(at_peak_mm / corners[1])
     exponent = min(_UNLOADING_EXPONENT, 0.85 * to_the_origin)
-    return Material(law, (*corners, *(-value for value in corners), *_PINCH, 0.0, 0.0, exponent))
+    return Material("Hysteretic", (*corners, *(-value for value in corners), *_PINCH, 0.0, 0.0, exponent))

@@ -11,6 +11,8 @@ from colfrag.domain.calibration import Coefficients
 from colfrag.domain.column import Column
 from colfrag.domain.limit_states import LimitState
 
+_SERIES_FOR_A_BETA = 6
+
 
 @dataclass(frozen=True)
 class StateCapacity:
@@ -67,3 +69,12 @@ def outside_the_data(column: Column, coefficients: Coefficients) -> list[str]:
             places = "; ".join(f"{', '.join(states)} ({bounds})" for bounds, states in outside.items())
             warnings.append(f"{name} {value:.4g} lies outside the tests behind {places}")
     return warnings
+
+
+def thinly_supported(coefficients: Coefficients) -> list[str]:
+    """Return a warning for each state whose scatter comes from too few series to be trusted."""
+    return [
+        f"{state} rests on {values.n} tests in only {values.n_series} series, so its beta is likely too small"
+        for state, values in coefficients.states.items()
+        if values.beta and values.n_series < _SERIES_FOR_A_BETA
+    ]

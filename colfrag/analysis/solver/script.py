@@ -5,8 +5,9 @@ import textwrap
 from collections.abc import Sequence
 
 from colfrag.analysis.solver import bundled_libraries, stepping
-from colfrag.analysis.solver.stepping import Command, Plan
+from colfrag.analysis.solver.stepping import Plan
 
+_USAGE = "# Needs Python 3.11 or later and openseespy.\n# The model is in N, mm and MPa."
 _MAIN = """
 if __name__ == "__main__":
     preload_bundled_libraries()
@@ -23,28 +24,18 @@ if __name__ == "__main__":
 def stand_alone_script(heading: str, plan: Plan, targets_mm: Sequence[float]) -> str:
     """Return a script that prints the curve as CSV. It holds the same stepping code that colfrag runs."""
     # The heading may hold a user's text, which must not be able to end its comment.
-    comment = textwrap.fill(heading.encode("unicode_escape").decode(), 108, initial_indent="# ", subsequent_indent="# ")
+    comment = _wrapped(heading.encode("unicode_escape").decode(), "# ")
     sources = [inspect.getsource(module).split('"""', 2)[2].strip() for module in (bundled_libraries, stepping)]
-    data = f"""PLAN = Plan(
-    build={_listed(plan.build)},
-    lateral={_listed(plan.lateral)},
-    node={plan.node},
-    displacement_scale={plan.displacement_scale!r},
-    force_scale={plan.force_scale!r},
-    tolerance={plan.tolerance!r},
-    gauges={_listed(plan.gauges)},
-    release={_listed(plan.release)},
-    release_at={plan.release_at!r},
-)
-TARGETS_MM = [
-{textwrap.fill(", ".join(map(repr, targets_mm)), 110, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False)}
-]
-"""
-    return (
-        "\n\n\n".join(["# Units are N, mm and MPa. Run with Python 3.11 or later.\n" + "#\n" + comment, *sources, data])
-        + _MAIN
-    )
+    arguments = "".join(f"    {name}={_written(value)},\n" for name, value in vars(plan).items())
+    data = f"PLAN = Plan(\n{arguments})\nTARGETS_MM = [\n{_wrapped(', '.join(map(repr, targets_mm)), '    ')}\n]\n\n"
+    return "\n\n\n".join([f"{_USAGE}\n{comment}", *sources, data]) + _MAIN
 
 
-def _listed(items: Sequence[Command | stepping.Gauge]) -> str:
-    return "[\n" + "".join(f"        {item!r},\n" for item in items) + "    ]"
+def _wrapped(text: str, indent: str) -> str:
+    return textwrap.fill(text, 110, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _written(value: object) -> str:
+    if isinstance(value, list):
+        return "[\n" + "".join(f"        {item!r},\n" for item in value) + "    ]"
+    return repr(value)

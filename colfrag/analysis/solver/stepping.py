@@ -31,11 +31,18 @@ TURNING_STEP = 0.01
 
 @dataclass(frozen=True)
 class Gauge:
-    """Item `index` of a command's answer, read at every step. It may change by `largest_change` at most."""
+    """A command whose first few answers are read at every step, with the most that each may change in one."""
 
     command: Command
-    index: int
-    largest_change: float
+    largest_changes: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Breakage:
+    """A command that is carried out when the displacement first reaches this size."""
+
+    displacement: float
+    command: Command
 
 
 @dataclass(frozen=True)
@@ -43,8 +50,7 @@ class Plan:
     """`build` makes the model with its gravity load, and `lateral` the load that `node` is moved with.
 
     The node moves by `displacement_scale` times each target, and the force is `force_scale` times the
-    load factor. `release` is carried out once, when a target's size first
-    reaches `release_at`.
+    load factor.
     """
 
     build: Sequence[Command]
@@ -54,8 +60,7 @@ class Plan:
     force_scale: float
     tolerance: float
     gauges: Sequence[Gauge]
-    release: Sequence[Command] = ()
-    release_at: float = 0.0
+    breakages: Sequence[Breakage]
 
 
 class NotConvergedError(Exception):
@@ -117,27 +122,35 @@ class _Attempt:
         self._carry_out(self.plan.build)
         self._apply_gravity()
         self._carry_out(self.plan.lateral)
-        readings, release = self._read(), self.plan.release
+        breakages = sorted(self.plan.breakages, key=lambda breakage: breakage.displacement)
+        limits = [limit for gauge in self.plan.gauges for limit in gauge.largest_changes]
+        readings = self._read()
         yield [0.0, 0.0, *readings]
         for step, target in enumerate(targets):
-            self._move(target * self.plan.displacement_scale, *RUNGS[rungs.get(step, 0)])
-            force, before, readings = self.ops.getTime() * self.plan.force_scale, readings, self._read()
-            if not all(map(math.isfinite, [force, *readings])):
+            parts, algorithms = RUNGS[rungs.get(step, 0)]
+            while breakages and abs(target) > breakages[0].displacement:
+                self._move(math.copysign(breakages[0].displacement, target), parts, algorithms)
+                self._carry_out([breakages.pop(0).command])
+            self._move(target, parts, algorithms)
+            before, readings = readings, self._read()
+            row = [target, self.ops.getTime() * self.plan.force_scale, *readings]
+            if not math.isfinite(sum(row)):
                 raise NotConvergedError("the solver gave a number that is not finite")
-            for gauge, old, new in zip(self.plan.gauges, before, readings, strict=True):
-                if abs(new - old) > gauge.largest_change:
+            for old, new, limit in zip(before, readings, limits, strict=True):
+                if abs(new - old) > limit:
                     raise NotConvergedError("the solver jumped to a distant equilibrium")
-            yield [target, force, *readings]
-            if release and abs(target) >= self.plan.release_at:
-                self._carry_out(release)
-                release = ()
+            yield row
 
     def _carry_out(self, commands: Sequence[Command]) -> None:
         for name, arguments in commands:
             getattr(self.ops, name)(*arguments)
 
     def _read(self) -> list[float]:
-        return [getattr(self.ops, gauge.command[0])(*gauge.command[1])[gauge.index] for gauge in self.plan.gauges]
+        readings: list[float] = []
+        for gauge in self.plan.gauges:
+            name, arguments = gauge.command
+            readings += getattr(self.ops, name)(*arguments)[: len(gauge.largest_changes)]
+        return readings
 
     def _apply_gravity(self) -> None:
         self.ops.constraints("Plain")
@@ -152,7 +165,9 @@ class _Attempt:
         self.ops.loadConst("-time", 0.0)
 
     def _move(self, target: float, parts: int, algorithms: tuple[Algorithm, ...]) -> None:
-        start = self.ops.nodeDisp(self.plan.node, 1)
+        start, target = self.ops.nodeDisp(self.plan.node, 1), target * self.plan.displacement_scale
+        if abs(target - start) < 1e-9 * abs(target):
+            return
         if (target - start) * self.last_step < 0:
             self._advance(start + TURNING_STEP * (target - start) / parts, algorithms, HALVINGS)
         for part in range(1, parts + 1):
