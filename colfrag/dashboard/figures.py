@@ -39,11 +39,11 @@ def loops_figure(
         at, height = seen["displacement_mm"], top * (1.08 + 0.06 * number)
         figure.add_scatter(
             x=[at, at, None, -at, -at],
-            y=[0, height, None, 0, -height],
+            y=[height, 0, None, -height, 0],
             name=spoken(seen["limit_state"]) + (" (suspect)" if seen["is_suspect"] else ""),
             mode="lines+markers",
             line={"color": _GREEN, "width": 1, "dash": "dot"},
-            marker={"symbol": _DAMAGE_SYMBOLS[seen["limit_state"]], "size": [0, 11, 0, 0, 11], "opacity": 1},
+            marker={"symbol": _DAMAGE_SYMBOLS[seen["limit_state"]], "size": 11, "opacity": [1, 0, 0, 1, 0]},
         )
     figure.update_layout(height=560, margin={"t": 20, "b": 20})
     figure.update_xaxes(title="Displacement (mm)", zeroline=True, showgrid=True)
@@ -76,8 +76,9 @@ def fragility_figure(curve: pd.DataFrame, others: pd.DataFrame, ratios: pd.DataF
         line = {"color": colour, "width": 1.5, "dash": dash}
         figure.add_scatter(x=points["ratio"], y=points["probability"], name=spoken(family), mode="lines", line=line)
     figure.add_scatter(x=curve["ratio"], y=curve["probability"], name="Log-normal", mode="lines", line={"color": _BLUE})
-    widest = max(ratios["ratio"].max(), curve["ratio"][curve["probability"] < 0.995].max())
     figure.update_layout(height=320, margin={"t": 10, "b": 10}, legend={"x": 1, "y": 0.03, "xanchor": "right"})
-    figure.update_xaxes(title="Displacement / predicted displacement", range=[0, 1.05 * widest])
+    figure.update_xaxes(
+        title="Displacement / predicted displacement", type="log", tickvals=[0.1, 0.2, 0.5, 1, 2, 5, 10, 20]
+    )
     figure.update_yaxes(title="Probability of the state", range=[-0.02, 1.02])
     return figure

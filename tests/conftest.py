@@ -1,0 +1,72 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import colfrag
+from colfrag.jobs.demo import run_demo
+from colfrag.jobs.progress import no_progress
+from colfrag.jobs.workers import Mishap, Workers
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_ambient_database(monkeypatch, tmp_path):
+    monkeypatch.delenv("COLFRAG_DB", raising=False)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not (folder / "peer").is_dir():
+        message = f"the third-party data are not at {folder}; they cannot be shipped with colfrag"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def peer_database(shared_data, tmp_path_factory):
+    database = tmp_path_factory.mktemp("peer") / "peer.duckdb"
+    report = colfrag.ingest_files([shared_data / "peer"], database)
+    assert not report.errors
+    assert not report.warnings
+    return database
+
+
+@pytest.fixture(scope="session")
+def calibrated_peer(peer_database):
+    assert not colfrag.recalibrate(peer_database).warnings
+    return peer_database
+
+
+@pytest.fixture(scope="session")
+def demo_database(tmp_path_factory):
+    """Synthetic tests, calibrated. Tests that write take `own_demo`."""
+    return run_demo(tmp_path_factory.mktemp("demo"), None, no_progress)[0]
+
+
+@pytest.fixture
+def own_demo(demo_database, tmp_path):
+    """A copy of the demo's database and files, in the working folder."""
+    shutil.copytree(demo_database.parent / "data", tmp_path / "data")
+    database = Path(shutil.copy(demo_database, tmp_path / "colfrag.duckdb"))
+    colfrag.ingest_files([tmp_path / "data"], database)
+    return database
+
+
+@pytest.fixture(scope="session")
+def in_worker():
+    """Run a function in a worker process, which is the only place where OpenSees may be loaded."""
+    with Workers(1) as workers:
+
+        def run(task):
+            [(_, outcome)] = workers.run([(None, task)])
+            assert not isinstance(outcome, Mishap), outcome.reason
+            return outcome
+
+        yield run

@@ -1,0 +1,117 @@
+from itertools import permutations
+
+import pytest
+
+from colfrag.ingest.series import series_of
+from tests.samples import HISTORY, HTML_RECORD, OTHER_HISTORY, XML_RECORD, catalogue_of, spiral_table, table_text
+
+
+def issues(catalogue, kind):
+    return {issue.property: issue for issue in catalogue.issues if issue.kind == kind}
+
+
+def linked(texts):
+    names = list(texts)
+    return {s.specimen_id: s.history_file_id and names[s.history_file_id - 1] for s in catalogue_of(texts).specimens}
+
+
+def test_corrections_beat_records_which_beat_tables_in_any_order():
+    texts = {
+        "t.txt": spiral_table(),
+        "r.xml": XML_RECORD,
+        "c.csv": "peer_id,concrete_strength_mpa,reason\n7,40,cores\n",
+    }
+    for order in permutations(texts):
+        catalogue = catalogue_of({name: texts[name] for name in order})
+        [specimen] = catalogue.specimens
+        assert (specimen.column.section.concrete_strength_mpa, specimen.rig.p_delta_case) == (40, 1)
+        assert specimen.properties["bar_count"] == 16
+        assert "cores" in issues(catalogue, "corrected")["concrete_strength_mpa"].detail
+        assert "in place of 2" in issues(catalogue, "corrected")["p_delta_case"].detail
+
+
+def test_a_correction_can_withdraw_an_observation():
+    texts = {"r.xml": XML_RECORD, "c.csv": "peer_id,cover_crushing_mm,reason\n7,not reported,other column\n"}
+    assert catalogue_of(texts).specimens[0].observations == ()
+
+
+def test_assumed_values_are_recorded_and_kept_out_of_the_reported_ones():
+    catalogue = catalogue_of({"t.txt": spiral_table({"P-D ": "-", "Cover to Ctr of Hoop Bar ": "0"})})
+    [specimen], assumed = catalogue.specimens, issues(catalogue, "assumed")
+    assert assumed.keys() == {"p_delta_case", "cover_mm", "bar_ultimate_mpa"}
+    assert assumed["bar_ultimate_mpa"].value == specimen.column.section.bar.ultimate_mpa == 1.4 * 440
+    assert not assumed.keys() & specimen.properties.keys()
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"concrete_strength_mpa": "0"}, "concrete_strength_mpa"),
+        ({"cover_mm": "140"}, "do not fit"),
+        ({"tie_spacing_mm": ""}, "tie_spacing_mm"),
+        ({"face_bars": "3", "side_bars": "3"}, "bar_count is 8"),
+    ],
+)
+def test_a_specimen_without_a_possible_section_is_kept_with_the_reason(change, reason):
+    [specimen] = catalogue_of({"t.csv": table_text(change)}).specimens
+    assert specimen.column is None
+    assert reason in specimen.no_column_reason
+
+
+@pytest.mark.parametrize("name", ["007.txt", "7.txt", "deep/peer_7.dat"])
+def test_history_by_id(name):
+    assert linked({name: HISTORY, "t.txt": spiral_table()}) == {"peer:7": name}
+
+
+def test_history_file_beats_link_which_beats_id():
+    texts = {"SYN01S1.TXT": HISTORY, "007.txt": OTHER_HISTORY, "mine.txt": HISTORY, "r.xml": XML_RECORD}
+    assert linked(texts) == {"peer:7": "SYN01S1.TXT"}
+    assert linked({**texts, "t.txt": spiral_table({"history_file": "mine.txt"})}) == {"peer:7": "mine.txt"}
+    assert linked({**texts, "t.txt": spiral_table({"history_file": "absent.txt"})}) == {"peer:7": None}
+
+
+def test_namesakes_in_two_labs_are_not_mixed_up():
+    texts = {"a/t.csv": table_text({"specimen_id": "a:7"}), "b/t.txt": spiral_table(), "a/7.txt": HISTORY}
+    assert linked(texts) == {"a:7": "a/7.txt", "peer:7": None}
+    texts = {f"{lab}/t.csv": table_text({"specimen_id": f"{lab}:1", "history_file": "h\\x.txt"}) for lab in "ab"}
+    assert linked({**texts, "b/h/x.txt": HISTORY}) == {"a:1": None, "b:1": "b/h/x.txt"}
+
+
+def test_a_page_is_matched_by_its_name_before_its_file_name():
+    table = spiral_table({}, {"No. ": "1", "Specimen Name ": "Other 1999, A"})
+    first, seventh = catalogue_of({"t.txt": table, "1.html": HTML_RECORD}).specimens
+    assert (first.properties["concrete_strength_mpa"], seventh.properties["concrete_strength_mpa"]) == (31.5, 33.5)
+    catalogue = catalogue_of({"t.txt": table, "1.html": HTML_RECORD.replace("S1", "S9")})
+    assert "1.html is not used" in issues(catalogue, "missing")["specimen"].detail
+
+
+def test_damage_beyond_the_history_is_suspect():
+    damage = "peer_id,cover_crushing_mm,bar_buckling_mm\n7,20,{}\n"
+
+    def suspects(buckling):
+        [specimen] = catalogue_of(
+            {"t.txt": spiral_table(), "7.txt": HISTORY, "d.csv": damage.format(buckling)}
+        ).specimens
+        return [seen.limit_state for seen in specimen.observations if seen.suspicion]
+
+    assert suspects(41) == []
+    assert suspects(45) == ["bar_buckling"]
+    assert suspects(80) == ["cover_crushing", "bar_buckling"]
+
+
+def test_a_repeated_history_is_noticed():
+    specimens = catalogue_of({"t.txt": spiral_table({}, {"No. ": "10"}), "7.txt": HISTORY, "10.txt": HISTORY}).specimens
+    assert [specimen.same_history_as for specimen in specimens] == [None, "peer:7"]
+
+
+@pytest.mark.parametrize(
+    ("name", "series"),
+    [
+        ("Alpha et al 1981, No. 2", "Alpha et al. 1981"),
+        ("Alpha and Beta, 2000, No. 1006015", "Alpha and Beta 2000"),
+        ("Alpha and Beta No. 1", "Alpha and Beta"),
+        ("Institute No. 3 (Japan), ws21", "Institute No. 3 (Japan)"),
+    ],
+)
+def test_series(name, series):
+    assert series_of(name) == series

@@ -1,0 +1,54 @@
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+from colfrag.analysis.solver.library import opensees
+from colfrag.jobs.workers import Mishap, Workers
+
+
+def test_a_crash_an_exit_a_hang_and_an_error_each_cost_one_task(capfd):
+    def bad_material():
+        opensees().uniaxialMaterial("Hysteretic", 1, 1.0, 2.0, 2.0, 1.0, -1.0, -2.0, -2.0, -1.0, 1.0, 1.0, 0.0, 0.0)
+
+    def litter():
+        print("noise")
+        return Path("litter.txt").write_text("x")
+
+    tasks = {
+        "crash": os.abort,
+        "exit": bad_material,
+        "hang": lambda: time.sleep(60),
+        "error": lambda: 1 / 0,
+        "litter": litter,
+    }
+    with Workers(2, time_limit_s=8) as workers:
+        outcomes = dict(
+            workers.run([*tasks.items(), *((number, lambda number=number: 2 * number) for number in range(6))])
+        )
+    assert outcomes["crash"] == outcomes["exit"] == Mishap("its worker process crashed")
+    assert "time limit" in outcomes["hang"].reason
+    assert "ZeroDivisionError" in outcomes["error"].reason
+    assert [outcomes[number] for number in range(6)] == [0, 2, 4, 6, 8, 10]
+    assert not Path("litter.txt").exists()
+    assert "noise" not in capfd.readouterr().out
+
+
+def test_workers_are_replaced_now_and_then():
+    with Workers(1) as workers:
+        assert len({pid for _, pid in workers.run((number, os.getpid) for number in range(501))}) == 2
+
+
+def test_a_worker_does_not_outlive_a_killed_job():
+    code = (
+        "import os, time; from colfrag.jobs.workers import Workers; w = Workers(1)\n"
+        "print(next(w.run([(0, os.getpid)]))[1], flush=True); list(w.run([(0, lambda: time.sleep(60))]))"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as job:
+        worker = psutil.Process(int(job.stdout.readline()))
+        job.kill()
+    _, alive = psutil.wait_procs([worker], timeout=10)
+    assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)

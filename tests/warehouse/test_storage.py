@@ -1,0 +1,123 @@
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from colfrag.domain.errors import DatabaseError, InputError
+from colfrag.domain.properties import DAMAGE_PROPERTIES, PROPERTIES
+from colfrag.warehouse import connection
+from colfrag.warehouse.connection import reading, writing
+from colfrag.warehouse.queries import run_query
+from colfrag.warehouse.schema import view_descriptions
+from tests.samples import rows, value
+
+
+@pytest.fixture
+def database():
+    path = Path("it's a store.duckdb")
+    with writing(path):
+        return path
+
+
+@contextmanager
+def held_by_another_process(path, seconds):
+    code = f"import duckdb, sys, time; c = duckdb.connect(sys.argv[1]); print(flush=True); time.sleep({seconds})"
+    with subprocess.Popen([sys.executable, "-c", code, path], stdout=subprocess.PIPE) as holder:
+        holder.stdout.readline()
+        yield holder
+        holder.kill()
+
+
+def test_every_view_and_column_is_described_and_can_be_read(database):
+    assert (
+        rows(
+            "SELECT view_name FROM duckdb_views() WHERE schema_name = 'main' AND NOT internal AND comment IS NULL",
+            database,
+        )
+        == []
+    )
+    stored = rows(
+        "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE schema_name = 'main' AND NOT internal",
+        database,
+    )
+    assert set(stored) == {(view.name, *column) for view in view_descriptions() for column in view.columns.items()}
+    assert all(rows(f"FROM {view.name}", database) == [] for view in view_descriptions())
+
+
+def test_every_property_is_a_column_of_specimens(database):
+    assert PROPERTIES.keys() - DAMAGE_PROPERTIES.keys() <= set(run_query(database, "FROM specimens").column_names)
+
+
+def test_the_file_is_in_the_storage_format_of_duckdb_1_4(database):
+    assert value(
+        "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'colfrag'", database
+    ).startswith("v1.4")
+
+
+def test_a_failed_transaction_leaves_nothing(database):
+    def fail():
+        with writing(database) as open_database:
+            open_database.execute("CREATE TABLE half AS SELECT 1")
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fail()
+    assert value("SELECT count(*) FROM duckdb_tables() WHERE table_name = 'half'", database) == 0
+
+
+@pytest.mark.parametrize("opening", [reading, writing])
+def test_foreign_and_newer_files_are_refused_untouched(database, opening):
+    with writing(database) as open_database:
+        open_database.execute("INSERT INTO colfrag_store.format VALUES (999)")
+    with duckdb.connect("foreign.duckdb") as foreign:
+        foreign.execute("CREATE TABLE mine AS SELECT 1")
+    Path("table.csv").write_text("a,b\n1,2\n")
+    for path, message in (
+        (database, "newer"),
+        (Path("foreign.duckdb"), "not made by"),
+        (Path("table.csv"), "not a DuckDB"),
+    ):
+        before = path.read_bytes()
+        with pytest.raises(InputError, match=message), opening(path):
+            pass
+        assert path.read_bytes() == before
+
+
+def test_a_lock_is_waited_for_and_then_its_holder_is_named(database, monkeypatch):
+    with held_by_another_process(database, 1):
+        assert value("SELECT 1", database) == 1
+    monkeypatch.setattr(connection, "LOCK_WAIT_S", 0.2)
+    with held_by_another_process(database, 60) as holder, pytest.raises(DatabaseError, match=f"PID {holder.pid}"):
+        value("SELECT 1", database)
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "DELETE FROM colfrag_store.format",
+        "SELECT 1; DROP VIEW specimens",
+        "EXPLAIN ANALYZE DELETE FROM colfrag_store.format",
+        "COPY specimens TO 'out.csv'",
+        "EXPLAIN ANALYZE COPY specimens TO 'out.csv'",
+        "FROM read_text('secret.txt')",
+        "SET enable_external_access = true",
+        "SELECT nonsense",
+        " ",
+    ],
+)
+def test_queries_only_read_the_database(database, sql):
+    Path("secret.txt").write_text("x")
+    with pytest.raises(InputError):
+        run_query(database, sql)
+    assert value("SELECT count(*) FROM colfrag_store.format", database) == 1
+    assert not Path("out.csv").exists()
+
+
+@pytest.mark.parametrize(
+    "sql", ["SHOW TABLES", "DESCRIBE specimens", "SUMMARIZE models", "PIVOT (SELECT 'a' k) ON k", "SELECT now();"]
+)
+def test_other_ways_to_read(database, sql):
+    assert run_query(database, sql).to_pylist()
