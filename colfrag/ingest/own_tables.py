@@ -17,6 +17,7 @@ from colfrag.ingest.values import (
 )
 
 _ID_TITLES = ("specimen_id", "peer_id")
+_IGNORED_TITLES = ("notes", "note", "remarks", "remark", "comment")
 _WITHDRAWN = "not reported"
 
 
@@ -24,7 +25,7 @@ def read_own_table(text: str) -> FileContents | None:
     table = find_table(text, lambda titles: any(title in titles for title in _ID_TITLES))
     if table is None:
         return None
-    table.allow_only([*_ID_TITLES, *PROPERTIES, "reason", "notes"])
+    table.allow_only([*_ID_TITLES, *PROPERTIES, "reason", *_IGNORED_TITLES])
     stated = PROPERTIES.keys() & table.titles
     if "reason" in table.titles:
         return FileContents(FileKind.CORRECTIONS, _corrections(table))

@@ -91,7 +91,7 @@ def read_peer_xml(text: str) -> FileContents | None:
         root = parser.close()
     except ParseError as error:
         raise InputError(
-            f"the XML is not well formed ({error.msg.partition(':')[0]}).", line=error.position[0]
+            f"the XML is not well formed ({str(error).partition(':')[0]}).", line=error.position[0]
         ) from error
     except DefusedXmlException as error:
         raise InputError("the XML declares entities, which PEER records never do.") from error

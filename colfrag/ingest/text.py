@@ -60,7 +60,11 @@ def _decode_legacy(data: bytes) -> tuple[str, str | None]:
             return data.decode(declared[1].decode()), None
         except (LookupError, UnicodeError):
             pass
-    return data.decode(_FALLBACK, errors="replace"), _FALLBACK
+    # Text that was pasted together may be UTF-8 in all but a few bytes.
+    text = data.decode("utf-8", errors="surrogateescape")
+    return re.sub(
+        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(_FALLBACK, "replace"), text
+    ), _FALLBACK
 
 
 def quoted(text: str) -> str:

@@ -18,6 +18,9 @@ from colfrag.jobs.workers import Workers
 from colfrag.warehouse import files
 from colfrag.warehouse.connection import database_path, writing
 
+#: Data issues that mean a file did not have the effect that its user expects.
+_TO_WARN_OF = ("specimen", "encoding")
+
 
 @dataclass
 class IngestReport:
@@ -59,7 +62,7 @@ def ingest_files(
         files.replace_files(connection, reader.new)
         catalogue = refresh_catalogue(connection)
     reader.judge_unknown_formats(catalogue)
-    report.warnings += [issue.detail for issue in catalogue.issues if issue.property == "specimen"]
+    report.warnings += [issue.detail for issue in catalogue.issues if issue.property in _TO_WARN_OF]
 
     with Workers(workers) as pool:
         measured = run_stage(target, METRICS, catalogue.specimens, pool, progress)

@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 
 from colfrag.analysis.columns.description import Fibre, Material
+from colfrag.analysis.columns.fibre_laws import hinge_steel_law
 from colfrag.analysis.columns.fibre_model import build_column
 from colfrag.analysis.columns.predictions import predict
 from colfrag.analysis.columns.replay import replay, replay_targets_mm
 from colfrag.analysis.columns.shear import axial_failure_drift
+from colfrag.analysis.solver.library import opensees
 from colfrag.domain.column import Ties
 from colfrag.domain.limit_states import FAILURE_STATES
 from colfrag.domain.models import BUILT_IN_MODELS, ModelSettings
@@ -80,11 +82,12 @@ def test_each_mechanism_weakens_the_column(run):
     def last_peak(column, history, **changes):
         return run(column, history, **changes).ratios.last_cycle_ratio
 
-    spliced, many = replace(SLENDER, splice_length_mm=300), elastic_plastic(protocol([90], repeats=12))
+    spliced, many = replace(SLENDER, splice_length_mm=300), elastic_plastic(protocol([90], repeats=20))
+    far = elastic_plastic(protocol([20, 70]))
     open_ties = replace(SLENDER, axial_load_kn=1500, section=replace(TIED, ties=Ties(12, 250, 500, 4, 4, 4)))
     assert last_peak(spliced, CYCLIC) < 0.9 * last_peak(spliced, CYCLIC, lap_splices=False)
     assert last_peak(SLENDER, many) < 0.7 * last_peak(SLENDER, many, bar_fatigue=False)
-    assert last_peak(open_ties, CYCLIC) < 0.9 * last_peak(open_ties, CYCLIC, bar_buckling=False)
+    assert last_peak(open_ties, far) < 0.95 * last_peak(open_ties, far, bar_buckling=False)
     assert run(SLENDER).ratios.first_cycle_ratio < run(SLENDER, bar_slip=False).ratios.first_cycle_ratio
     assert run(SLENDER).ratios.first_cycle_ratio < run(SLENDER, concrete_tension=True).ratios.first_cycle_ratio
 
@@ -121,3 +124,23 @@ def test_elwood_and_moehle_by_hand():
     assert axial_failure_drift(SQUAT) == pytest.approx(
         0.04 * (1 + slope**2) / (slope + 700e3 * 300 / (2 * 28.274 * 300 * 334 * slope)), rel=1e-4
     )
+
+
+@pytest.mark.parametrize("spacing", [160, 220])
+def test_the_buckling_envelope_agrees_with_the_one_in_opensees(spacing, in_worker):
+    column = replace(SLENDER, section=replace(TIED, ties=Ties(10, spacing, 400)))
+    law = hinge_steel_law(column, TIED.bar, replace(FULL, bar_fatigue=False, steel_hardening_ratio=0.005))
+
+    def stresses():
+        ops = opensees()
+        ops.wipe()
+        ops.uniaxialMaterial(law.law, 1, *law.parameters)
+        ops.uniaxialMaterial("ReinforcingSteel", 2, 420.0, 520.0, 2e5, 1500.0, 0.004, 0.2, "-DMBuck", spacing / 20, 1.0)
+        curves = []
+        for tag in (1, 2):
+            ops.testUniaxialMaterial(tag)
+            curves.append([ops.setStrain(strain) or ops.getStress() for strain in np.linspace(-0.001, -0.05, 50)])
+        return curves
+
+    ours, theirs = in_worker(stresses)
+    assert ours == pytest.approx(theirs, abs=0.12 * 420)

@@ -110,13 +110,15 @@ def test_moment_curvature_agrees_with_opensees(section, load_kn, in_worker):
         ops.element("zeroLengthSection", 1, 1, 2, 1)
         ops.system("FullGeneral")
         ops.test("NormUnbalance", 1.0, 100)
-        for tag, series, load in ((1, "Constant", (-1e3 * load_kn, 0.0, 0.0)), (2, "Linear", (0.0, 0.0, 1e6))):
-            ops.timeSeries(series, tag)
+        for tag, load in ((1, (-1e3 * load_kn, 0.0, 0.0)), (2, (0.0, 0.0, 1e6))):
+            ops.timeSeries("Linear", tag)
             ops.pattern("Plain", tag, tag)
             ops.load(2, *load)
-        ops.integrator("LoadControl", 0.0)
-        ops.analysis("Static")
-        assert ops.analyze(1) == 0
+            if tag == 1:
+                ops.integrator("LoadControl", 0.02)
+                ops.analysis("Static")
+                assert ops.analyze(50) == 0
+                ops.loadConst("-time", 0.0)
         answers = []
         for curvature in curvatures:
             ops.integrator("DisplacementControl", 2, 3, (curvature - ops.nodeDisp(2, 3)) / 100)

@@ -91,7 +91,10 @@ def test_calibrate_builds_its_condition_from_the_options(own_demo):
     ]
     done = run_colfrag("calibrate", "it's round", *options, "--where", "ductility > 3 OR ductility < 1")
     assert "SYNTHETIC" in done.stdout
-    expected = "FROM specimens JOIN test_metrics USING (specimen_id) WHERE shape <> 'rectangular' AND axial_load_ratio <= 0.3 AND ductility > 3"
+    expected = (
+        "FROM specimens JOIN test_metrics USING (specimen_id) WHERE shape <> 'rectangular' AND "
+        "axial_load_ratio <= 0.3 AND ductility > 3"
+    )
     assert value("SELECT max(n) FROM all_fragilities WHERE calibration = 'it''s round'") == len(rows(expected))
 
 
@@ -113,5 +116,8 @@ def test_an_exported_script_gives_the_stored_curve_without_colfrag(own_demo, mod
     assert ("Breakage(displacement" in script) == (model == "full")
     Path("column.py").write_text("import sys; sys.modules['colfrag'] = sys.modules['numpy'] = None\n" + script)
     printed = subprocess.run([sys.executable, "column.py"], capture_output=True, text=True, check=True).stdout
-    curve = f"SELECT displacement_mm, effective_force_kn FROM model_curves WHERE specimen_id = 'synthetic:A1' AND model = '{model}' ORDER BY step"
+    curve = (
+        "SELECT displacement_mm, effective_force_kn FROM model_curves WHERE specimen_id = 'synthetic:A1' AND "
+        f"model = '{model}' ORDER BY step"
+    )
     assert [tuple(map(float, line.split(","))) for line in printed.splitlines()[1:]] == rows(curve)

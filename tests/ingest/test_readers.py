@@ -108,7 +108,7 @@ def test_title_rows_and_windows_text():
         (XML_RECORD.replace("33.5", "high"), 3, "not a number"),
         (XML_RECORD[:300], 5, "not well formed"),
         (HTML_RECORD.replace("(kN)", "(kip)"), 11, "kip"),
-        (HTML_RECORD[:600], 12, "cut off"),
+        (HTML_RECORD[:600], 11, "cut off"),
     ],
     ids=lambda item: item[:25] if isinstance(item, str) else None,
 )

@@ -41,7 +41,8 @@ def test_fits_and_capacities_follow_from_the_stored_observations(demo_database):
     assert stored == [pytest.approx(row) for row in rows(by_sql, demo_database)]
     mismatch = """
         SELECT max(abs(median_mm / (o.predicted_mm * trend_factor * median_ratio) - 1)) FROM capacities
-        JOIN fragilities USING (model, limit_state) JOIN fragility_observations o USING (model, limit_state, specimen_id)
+        JOIN fragilities USING (model, limit_state)
+        JOIN fragility_observations o USING (model, limit_state, specimen_id)
         WHERE limited_by IS NULL"""
     assert value(mismatch, demo_database) < 1e-12
 
@@ -53,7 +54,10 @@ def test_validation_really_leaves_the_series_out(demo_database):
         assert (row.validation_median_mm, row.validation_beta) == pytest.approx(
             (row.predicted_mm * math.exp(others.mean()), others.std(ddof=0))
         )
-    score = f"SELECT log_standard_deviation FROM validation WHERE {FULL} AND limit_state = 'yield' AND specimens = 'all' AND method = 'calibrated'"
+    score = (
+        f"SELECT log_standard_deviation FROM validation WHERE {FULL} AND limit_state = 'yield' AND specimens ="
+        " 'all' AND method = 'calibrated'"
+    )
     assert value(score, demo_database) == pytest.approx(np.log(seen.observed_mm / seen.validation_median_mm).std())
 
 
@@ -157,7 +161,10 @@ def test_an_interrupted_job_keeps_its_work_and_publishes_nothing(own_demo):
 
 def test_named_subsets_are_saved_and_refreshed(own_demo):
     calibrate(own_demo, "tied", condition="shape = 'rectangular'")
-    count = "SELECT n FROM all_fragilities WHERE is_current AND calibration = 'tied' AND model = 'full' AND limit_state = 'yield'"
+    count = (
+        "SELECT n FROM all_fragilities WHERE is_current AND calibration = 'tied' AND model = 'full' AND "
+        "limit_state = 'yield'"
+    )
     assert value(count) == 15
     assert value("SELECT count(*) FROM fragilities") == 24
     correct("specimen_id,shape,reason\nsynthetic:A1,square,drawing\n")
@@ -187,7 +194,10 @@ def test_survivors_need_a_series_that_reports_the_state_and_suspects_need_asking
     assert len(censored) == 25
     assert "Synthetic A" not in set(censored.series)
     plain = np.log(censored.ratio[censored.is_used & ~censored.is_survivor]).mean()
-    fitted = "SELECT median_ratio FROM all_fragilities WHERE calibration = 'censored' AND model = 'full' AND limit_state = 'bar_buckling'"
+    fitted = (
+        "SELECT median_ratio FROM all_fragilities WHERE calibration = 'censored' AND model = 'full' AND "
+        "limit_state = 'bar_buckling'"
+    )
     assert value(fitted) > 1.01 * math.exp(plain)
 
 

@@ -33,7 +33,8 @@ def test_peak_force_and_energy(runs, mode, least, most):
     tests = runs[runs.observed_failure_mode == mode]
     peak = tests.peak_force_ratio
     print(
-        f"{mode}: peak {peak.mean():.3f}, variation {peak.std() / peak.mean():.3f}, energy {tests.energy_ratio.median():.3f}"
+        f"{mode}: peak {peak.mean():.3f}, variation {peak.std() / peak.mean():.3f}, energy "
+        f"{tests.energy_ratio.median():.3f}"
     )
     assert least <= peak.mean() <= most
     assert mode != "flexure" or peak.std() / peak.mean() <= 0.12

@@ -17,7 +17,7 @@ def beside_manual(peer_database, shared_data):
     manual = pd.read_csv(shared_data / "peer_reference" / "manual_results.csv")
     manual.index = "peer:" + manual.peer_id.astype(str)
     ours = query("FROM test_metrics JOIN section_metrics USING (specimen_id)", peer_database).set_index("specimen_id")
-    return manual.join(ours, lsuffix="_manual")
+    return manual.rename(columns={"yield_displacement_mm": "yield_displacement_mm_manual"}).join(ours)
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,10 @@ def histories(peer_database):
 
 
 def test_everything_is_loaded(peer_database):
-    counts = "SELECT (SELECT count(*) FROM specimens), count(DISTINCT specimen_id), count(*), (SELECT count(*) FROM damage_observations) FROM histories"
+    counts = (
+        "SELECT (SELECT count(*) FROM specimens), count(DISTINCT specimen_id), count(*), (SELECT count(*) "
+        "FROM damage_observations) FROM histories"
+    )
     assert rows(counts, peer_database) == [(416, 409, 991_285, 319)]
     assert (
         value(
@@ -94,7 +97,10 @@ def test_tables_1_and_2(peer_database):
     }
     assert {name: means[name] for name in published} == pytest.approx(published, rel=0.03)
     tied = query("FROM specimens JOIN test_metrics USING (specimen_id) WHERE shape = 'rectangular'", peer_database)
-    stored = "SELECT correlation FROM response_correlations WHERE reinforcement = 'ties' AND response = 'ductility' AND parameter = 'transverse_ratio'"
+    stored = (
+        "SELECT correlation FROM response_correlations WHERE reinforcement = 'ties' AND response = "
+        "'ductility' AND parameter = 'transverse_ratio'"
+    )
     assert value(stored, peer_database) == pytest.approx(tied.ductility.corr(tied.transverse_ratio))
 
 
@@ -103,7 +109,8 @@ def test_records_agree_with_the_tables_and_bring_their_histories(peer_database, 
     shutil.copy(peer_database, "both.duckdb")
     ingest_files([shared_data / "peer_records"], "both.duckdb")
     ids = "specimen_id IN ('peer:7', 'peer:29', 'peer:121', 'peer:212', 'peer:254', 'peer:276', 'peer:299', 'peer:369')"
-    columns = "COLUMNS('^(name|shape|failure_mode|configuration|depth|width|length|cover|concrete|axial|p_delta|bar_|tie_(d|s|y)|reported)')"
+    starts = "name|shape|failure_mode|configuration|depth|width|length|cover|concrete|axial|p_delta|bar_|reported"
+    columns = f"COLUMNS('^({starts}|tie_(diameter|spacing|yield))')"
     for sql in (
         f"SELECT {columns} FROM specimens WHERE {ids}",
         f"SELECT specimen_id, limit_state, displacement_mm FROM damage_observations WHERE {ids} ORDER BY ALL",
@@ -124,15 +131,16 @@ def test_mirroring_swaps_the_directions(histories):
             assert (one.sign, one.backbones, one.yields) == (-other.sign, other.backbones, other.yields)
 
 
-@pytest.mark.parametrize("kind", ["finer", "coarser"])
+@pytest.mark.parametrize("kind", ["three times as fine", "100 points a half-cycle"])
 def test_resampling_changes_nothing_that_matters(histories, kind):
     changes = []
     for history, metrics in histories:
         steps = np.arange(len(history.force_kn))
-        if kind == "finer":
+        if kind.startswith("three"):
             kept = np.linspace(0, steps[-1], 3 * steps[-1] + 1)
         else:
-            kept = np.unique([*steps[::2], *metrics.reversals, steps[-1]])
+            ends = [0, *metrics.reversals, steps[-1]]
+            kept = np.interp(np.arange(100 * (len(ends) - 1) + 1) / 100, np.arange(len(ends)), ends)
         again = hysteresis_metrics(History(*(np.interp(kept, steps, series) for series in vars(history).values())))
         measures = [
             [
