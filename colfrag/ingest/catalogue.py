@@ -23,7 +23,7 @@ def assemble(files: Sequence[LoadedFile]) -> Catalogue:
             None,
             IssueKind.ASSUMED,
             "encoding",
-            f"{file.path.name} is not Unicode and was read as {file.assumed_encoding}: if names look wrong, save it as UTF-8",
+            f"{file.path.name} was read as {file.assumed_encoding}: if names look wrong, save it as UTF-8",
             file_id=file.file_id,
         )
         for file in files

@@ -129,18 +129,21 @@ def test_elwood_and_moehle_by_hand():
 @pytest.mark.parametrize("spacing", [160, 220])
 def test_the_buckling_envelope_agrees_with_the_one_in_opensees(spacing, in_worker):
     column = replace(SLENDER, section=replace(TIED, ties=Ties(10, spacing, 400)))
-    law = hinge_steel_law(column, TIED.bar, replace(FULL, bar_fatigue=False, steel_hardening_ratio=0.005))
+    settings = replace(FULL, bar_fatigue=False, steel_hardening_ratio=0.005)
+    laws = [hinge_steel_law(column, TIED.bar, replace(settings, bar_buckling=buckles)) for buckles in (True, False)]
+    steel = ("ReinforcingSteel", 420.0, 520.0, 2e5, 1500.0, 0.004, 0.2)
+    materials = [*((law.law, *law.parameters) for law in laws), (*steel, "-DMBuck", spacing / 20, 1.0), steel]
 
     def stresses():
         ops = opensees()
         ops.wipe()
-        ops.uniaxialMaterial(law.law, 1, *law.parameters)
-        ops.uniaxialMaterial("ReinforcingSteel", 2, 420.0, 520.0, 2e5, 1500.0, 0.004, 0.2, "-DMBuck", spacing / 20, 1.0)
         curves = []
-        for tag in (1, 2):
+        for tag, (name, *parameters) in enumerate(materials, start=1):
+            ops.uniaxialMaterial(name, tag, *parameters)
             ops.testUniaxialMaterial(tag)
-            curves.append([ops.setStrain(strain) or ops.getStress() for strain in np.linspace(-0.001, -0.05, 50)])
-        return curves
+            curves.append([ops.setStrain(strain) or ops.getStress() for strain in np.linspace(-0.005, -0.05, 46)])
+        return np.array(curves)
 
-    ours, theirs = in_worker(stresses)
-    assert ours == pytest.approx(theirs, abs=0.12 * 420)
+    buckled, straight, their_buckled, their_straight = in_worker(stresses)
+    assert (buckled / straight).min() < 0.8
+    assert buckled / straight == pytest.approx(their_buckled / their_straight, abs=0.05)
