@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/colfrag demo
 	@echo 'First run ". $(BIN)/activate" to have the colfrag command.'
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/old-duckdb
 	$(BIN)/python -m pytest
 
 lint: .venv/installed-dev
@@ -39,3 +39,7 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed
+
+# A test opens the database with the oldest client that is supported.
+.venv/old-duckdb: | $(BIN)/pip
+	$(BIN)/pip install --quiet --target $@ 'duckdb==1.4.*'

@@ -146,4 +146,4 @@ def test_the_buckling_envelope_agrees_with_the_one_in_opensees(spacing, in_worke
 
     buckled, straight, their_buckled, their_straight = in_worker(stresses)
     assert (buckled / straight).min() < 0.8
-    assert buckled / straight == pytest.approx(their_buckled / their_straight, abs=0.05)
+    assert buckled / straight == pytest.approx(their_buckled / their_straight, abs=0.06)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from colfrag.warehouse import connection
 from colfrag.warehouse.connection import reading, writing
 from colfrag.warehouse.queries import run_query
 from colfrag.warehouse.schema import view_descriptions
-from tests.samples import rows, value
+from tests.samples import PROJECT, rows, value
 
 
 @pytest.fixture
@@ -55,6 +56,20 @@ def test_the_file_is_in_the_storage_format_of_duckdb_1_4(database):
     assert value(
         "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'colfrag'", database
     ).startswith("v1.4")
+
+
+def test_duckdb_1_4_reads_every_view(demo_database):
+    client = PROJECT / ".venv" / "old-duckdb"
+    if not client.is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("`make test` installs DuckDB 1.4 for this test")
+    code = (
+        "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(duckdb.__version__[:3])\n"
+        "for view in sys.argv[2:]: print(len(c.execute(f'FROM {view}').fetchall()))"
+    )
+    views = [view.name for view in view_descriptions()]
+    command = [sys.executable, "-c", code, demo_database, *views]
+    printed = subprocess.check_output(command, env={**os.environ, "PYTHONPATH": str(client)}, text=True)
+    assert printed.split() == ["1.4", *(str(value(f"SELECT count(*) FROM {view}", demo_database)) for view in views)]
 
 
 def test_a_failed_transaction_leaves_nothing(database):

@@ -85,7 +85,7 @@ FROM colfrag_store.current_metrics JOIN colfrag_store.test_metrics USING (result
 CREATE OR REPLACE VIEW direction_metrics AS  -- One row a history and loaded direction, as magnitudes.
 SELECT
     specimen_id,  -- The specimen.
-    if(sign > 0, 'pos', 'neg') AS direction,  -- pos or neg.
+    CASE WHEN sign > 0 THEN 'pos' ELSE 'neg' END AS direction,  -- pos or neg.
     is_developed,  -- False if this direction stopped short of the other's yield point; test_metrics then ignores it.
     peak_force_kn,  -- Peak of the envelope.
     displacement_at_peak_mm,  -- Displacement there.
@@ -103,7 +103,7 @@ ORDER BY position, sign DESC;
 CREATE OR REPLACE VIEW yield_points AS  -- The yield point of each direction by each definition, signed.
 SELECT
     specimen_id,  -- The specimen.
-    if(sign > 0, 'pos', 'neg') AS direction,  -- pos or neg.
+    CASE WHEN sign > 0 THEN 'pos' ELSE 'neg' END AS direction,  -- pos or neg.
     definition,  -- tangent (the default), equal_energy, secant_75 or berry_eberhard.
     sign * displacement_mm AS displacement_mm,  -- Yield displacement.
     sign * force_kn AS force_kn,  -- Yield force.
@@ -114,7 +114,7 @@ ORDER BY position, sign DESC, definition;
 CREATE OR REPLACE VIEW envelopes AS  -- The envelope of each direction, signed.
 SELECT
     specimen_id,  -- The specimen.
-    if(sign > 0, 'pos', 'neg') AS direction,  -- pos or neg.
+    CASE WHEN sign > 0 THEN 'pos' ELSE 'neg' END AS direction,  -- pos or neg.
     generate_subscripts(force_kn, 1) - 1 AS step,  -- Place on the envelope, from 0.
     sign * unnest(displacement_mm) AS displacement_mm,  -- Displacement.
     sign * unnest(force_kn) AS force_kn  -- Effective force.
@@ -123,7 +123,7 @@ FROM colfrag_store.current_metrics JOIN colfrag_store.direction_metrics USING (r
 CREATE OR REPLACE VIEW backbones AS  -- Ceangu and Cretu's equation 4, fitted to each envelope.
 SELECT
     specimen_id,  -- The specimen.
-    if(sign > 0, 'pos', 'neg') AS direction,  -- pos or neg.
+    CASE WHEN sign > 0 THEN 'pos' ELSE 'neg' END AS direction,  -- pos or neg.
     form,  -- printed, or continuous.
     peak_force_kn,  -- fmax, as a magnitude.
     displacement_at_peak_mm,  -- dmax, as a magnitude.
@@ -144,7 +144,7 @@ ORDER BY position, sign DESC, form DESC;
 CREATE OR REPLACE VIEW backbone_curves AS  -- Points on the fitted backbones, signed, for drawing.
 SELECT
     specimen_id,  -- The specimen.
-    if(sign > 0, 'pos', 'neg') AS direction,  -- pos or neg.
+    CASE WHEN sign > 0 THEN 'pos' ELSE 'neg' END AS direction,  -- pos or neg.
     form,  -- printed, or continuous.
     generate_subscripts(force_kn, 1) - 1 AS step,  -- Place on the curve, from 0.
     sign * unnest(displacement_mm) AS displacement_mm,  -- Displacement.
@@ -176,7 +176,7 @@ FROM colfrag_store.current_metrics JOIN colfrag_store.cycles USING (result_key)
 ORDER BY position, cycle;
 
 CREATE OR REPLACE VIEW specimen_statistics AS  -- Ceangu and Cretu's table 1: moments of the properties, and counts by category. Assumed values are left out.
-WITH grouped AS (SELECT if(shape = 'rectangular', 'ties', 'spiral') AS reinforcement, * FROM specimens),
+WITH grouped AS (SELECT CASE WHEN shape = 'rectangular' THEN 'ties' ELSE 'spiral' END AS reinforcement, * FROM specimens),
 numbers AS (
     SELECT source, reinforcement, quantity, count(*) AS n, avg(value) AS mean, stddev_samp(value) AS deviation
     FROM grouped UNPIVOT (value FOR quantity IN (
@@ -193,7 +193,7 @@ SELECT
     source,  -- Source of the specimens.
     reinforcement,  -- ties or spiral.
     quantity,  -- A column of specimens.
-    if(mean IS NULL, coalesce(category, 'not reported'), NULL) AS category,  -- The value counted, for a quantity that is no number.
+    CASE WHEN mean IS NULL THEN coalesce(category, 'not reported') END AS category,  -- The value counted, for a quantity that is no number.
     n,  -- Number of specimens.
     mean,  -- Mean, in the quantity's unit.
     deviation AS standard_deviation,  -- Sample standard deviation.
@@ -204,7 +204,7 @@ ORDER BY source, reinforcement DESC, mean IS NULL, quantity, category;
 CREATE OR REPLACE VIEW response_correlations AS  -- Ceangu and Cretu's table 2: how ductility and normalised energy go with the properties.
 WITH joined AS (
     SELECT
-        source, if(shape = 'rectangular', 'ties', 'spiral') AS reinforcement, aspect_ratio, concrete_strength_mpa,
+        source, CASE WHEN shape = 'rectangular' THEN 'ties' ELSE 'spiral' END AS reinforcement, aspect_ratio, concrete_strength_mpa,
         bar_ultimate_mpa / bar_yield_mpa AS steel_hardening_ratio, longitudinal_ratio, transverse_ratio,
         axial_load_ratio, confinement_efficiency, ductility, normalized_energy,
         unnest(['ductility', 'normalized_energy']) AS response, unnest([ductility, normalized_energy]) AS outcome
@@ -216,7 +216,7 @@ SELECT
     response,  -- ductility or normalized_energy.
     parameter,  -- A property or a response; steel_hardening_ratio is the bars' tensile strength over their yield stress.
     count(outcome) AS n,  -- Specimens that have both.
-    if(isfinite(corr(outcome, value)), corr(outcome, value), NULL) AS correlation  -- Pearson's coefficient.
+    CASE WHEN isfinite(corr(outcome, value)) THEN corr(outcome, value) END AS correlation  -- Pearson's coefficient.
 FROM joined UNPIVOT (value FOR parameter IN (
     aspect_ratio, concrete_strength_mpa, steel_hardening_ratio, longitudinal_ratio, transverse_ratio,
     axial_load_ratio, confinement_efficiency, ductility, normalized_energy))
