@@ -48,6 +48,8 @@ def ingest(
             warn(f"{label}: {message}")
         if len(messages) > 20:
             warn(f"{label}: and {len(messages) - 20} more")
+    if report.skipped:
+        warn("To learn what a skipped file lacks, name it in the command.")
     for error in report.errors:
         warn(f"Error: {error}")
     say(

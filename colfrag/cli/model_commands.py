@@ -108,7 +108,8 @@ def capacity(
         say(f"\nProbabilities at a drift of {damage.drift:.2%}:\n")
         highest = {state: round(share, 3) for state, share in damage.highest_state.items()}
         rows = [(state, round(share, 3), highest.get(state)) for state, share in damage.exceedance.items()]
-        print_rows(["state", "reached", "is_the_highest"], [("none", None, highest["none"]), *rows])
+        undamaged = [("none", None, highest["none"])] if highest else []
+        print_rows(["state", "reached", "is_the_highest"], [*undamaged, *rows])
 
 
 def export_script(

@@ -19,6 +19,8 @@ def print_holdings(database: Path) -> None:
     )
     if held.issues:
         say(f"Data issues: {_tally(held.issues)}. See the view data_issues.")
+    if held.has_outdated_calibration:
+        warn("The data have changed since the last calibration. Run `colfrag recalibrate`.")
 
 
 def print_calibration(database: Path, name: str, report: RecalibrationReport) -> None:

@@ -1,6 +1,6 @@
 """The damage states of a column."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from enum import StrEnum
 
 
@@ -23,6 +23,18 @@ FAILURE_STATES = (
 )
 #: The states that a laboratory sees and reports. The other two are derived.
 REPORTED_STATES = (LimitState.COVER_CRUSHING, LimitState.COVER_SPALLING, *FAILURE_STATES)
+#: A state has been reached whenever one of these has. Each state stands after those that imply it.
+IMPLIED_BY = {
+    LimitState.BAR_BUCKLING: (LimitState.BAR_FRACTURE,),
+    LimitState.FAILURE: FAILURE_STATES,
+    LimitState.COVER_SPALLING: (LimitState.FAILURE, *FAILURE_STATES),
+    LimitState.COVER_CRUSHING: (LimitState.COVER_SPALLING, LimitState.FAILURE, *FAILURE_STATES),
+}
+
+
+def is_implied(state: LimitState, seen: Collection[LimitState]) -> bool:
+    """Whether the state was seen, or must have been passed on the way to one that was."""
+    return any(other in seen for other in (state, *IMPLIED_BY.get(state, ())))
 
 
 def first_failure(displacements_mm: Mapping[LimitState, float]) -> LimitState | None:

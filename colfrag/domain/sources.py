@@ -42,6 +42,8 @@ class HistorySummary:
 
     digest: str
     max_displacement_mm: float
+    max_force_kn: float
+    first_displacement_mm: float
     largest_step_mm: float
     force_opposes_displacement: bool
     least_axial_load_kn: float | None

@@ -98,7 +98,7 @@ class Specimen:
     expected_history: str | None
     history_file_id: int | None
     history_digest: str | None
-    same_history_as: str | None
+    history_suspicion: str | None
     observations: tuple[Observation, ...]
 
     def require_column(self) -> Column:

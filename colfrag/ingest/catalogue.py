@@ -35,7 +35,7 @@ def assemble(files: Sequence[LoadedFile]) -> Catalogue:
 
 def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history: dict[str, str]) -> Specimen:
     measured_length = completion.measured_length_mm(draft)
-    column = rig = no_column_reason = no_rig_reason = same_history_as = None
+    column = rig = no_column_reason = no_rig_reason = history_suspicion = None
     try:
         column = completion.column(draft, measured_length)
         checks.check_section(draft, column.section)
@@ -55,8 +55,11 @@ def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history:
         checks.check_history(draft, summary)
         first = first_with_history.setdefault(summary.digest, draft.specimen_id)
         if first != draft.specimen_id:
-            same_history_as = first
-            draft.note(IssueKind.SUSPECT, "history", f"the history is the same as that of {first}")
+            history_suspicion = f"the history is the same as that of {first}"
+            draft.note(IssueKind.SUSPECT, "history", history_suspicion)
+        if column and (doubt := checks.doubt_about_units(column, summary)):
+            history_suspicion = f"the history of {draft.specimen_id} may not be in mm and kN: {doubt}"
+            draft.note(IssueKind.SUSPECT, "history_file", history_suspicion)
     return Specimen(
         specimen_id=draft.specimen_id,
         properties={name: value for name, value in draft.values.items() if name not in DAMAGE_PROPERTIES},
@@ -69,6 +72,6 @@ def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history:
         expected_history=draft.expected_history,
         history_file_id=history_file.file_id if history_file else None,
         history_digest=summary.digest if summary else None,
-        same_history_as=same_history_as,
+        history_suspicion=history_suspicion,
         observations=checks.observations(draft, summary),
     )

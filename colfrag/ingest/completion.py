@@ -71,6 +71,8 @@ def _section(draft: Draft) -> Section:
         if count > 4:
             intermediate = _bar(draft, "intermediate_bar", bar)
             face_bars, side_bars = _bar_layout(draft, count)
+    else:
+        _refuse_rectangular_details(draft, depth)
     return Section(
         shape=shape,
         depth_mm=depth,
@@ -85,6 +87,16 @@ def _section(draft: Draft) -> Section:
         side_bars=side_bars,
         ties=_ties(draft, shape),
     )
+
+
+def _refuse_rectangular_details(draft: Draft, depth: float) -> None:
+    fitting = {"width_mm": depth, "face_bars": 0, "side_bars": 0}
+    fitting |= dict.fromkeys(("tie_legs_along_load", "tie_legs_across_load", "shear_legs"), 2)
+    if clashing := [name for name, value in fitting.items() if draft.values.get(name, value) != value]:
+        raise AnalysisError(
+            f"a {draft.values['shape']} section has a spiral and bars on a circle, which contradicts "
+            f'{", ".join(clashing)}. For a column with ties, even a square one, the shape is "rectangular"'
+        )
 
 
 def _bar(draft: Draft, prefix: str, like: Bar | None) -> Bar:

@@ -19,27 +19,20 @@ def link_histories(
     A `history_file` value comes first, then the record's link, then a file named after the id.
     """
     histories = sorted((file for file in files if file.kind is FileKind.HISTORY), key=lambda file: file.file_id)
-    candidates = _named_by_tables(drafts, histories)
+    candidates = _at_named_paths(drafts, histories)
     claimed = {file.file_id for named in candidates.values() for file in named}
-    free = [file for file in histories if file.file_id not in claimed]
-    unnamed = [draft for draft in drafts if "history_file" not in draft.values]
-
-    by_link = defaultdict(list)
-    by_label = defaultdict(list)
-    for draft in unnamed:
-        by_link[(draft.history_link or "").lower()].append(draft)
-        for label in _labels(draft.specimen_id):
-            by_label[label].append(draft)
-    for file in free:
-        if file.path.name.lower() not in by_link and (nearest := _nearest(by_label[_label(file.path.stem)], file)):
-            candidates[nearest.specimen_id].append(file)
-    for file in free:
-        for draft in by_link.get(file.path.name.lower(), []):
-            candidates[draft.specimen_id].append(file)
+    free = _by_link_or_id(drafts, [file for file in histories if file.file_id not in claimed], candidates)
+    for draft in drafts:
+        if (path := _named_path(draft)) and not candidates[draft.specimen_id]:
+            namesakes = [file for file in free if file.path.name.lower() == path.name.lower()]
+            if len(namesakes) == 1:
+                candidates[draft.specimen_id] = namesakes
+                detail = f'"{path}" is not beside the table of {draft.specimen_id}, so {namesakes[0].path} is used'
+                draft.note(IssueKind.ASSUMED, "history_file", detail)
 
     placed = {file.file_id for named in candidates.values() for file in named}
     orphans = [
-        DataIssue(None, IssueKind.MISSING, "specimen", f"{file.path} waits for its specimen", file_id=file.file_id)
+        DataIssue(None, IssueKind.MISSING, "specimen", f"{file.path} belongs to no specimen yet", file_id=file.file_id)
         for file in histories
         if file.file_id not in placed
     ]
@@ -56,29 +49,42 @@ def is_expected_history(path: Path, specimens: Sequence[Specimen]) -> bool:
     )
 
 
-def _named_by_tables(drafts: Sequence[Draft], histories: list[LoadedFile]) -> dict[str, list[LoadedFile]]:
-    """Match `history_file` as a path from its table's folder, or else as the end of just one path."""
+def _named_path(draft: Draft) -> Path | None:
+    return Path(str(draft.values["history_file"]).replace("\\", "/")) if "history_file" in draft.values else None
+
+
+def _at_named_paths(drafts: Sequence[Draft], histories: list[LoadedFile]) -> dict[str, list[LoadedFile]]:
+    """Match each `history_file` as a path from its table's folder."""
     by_path = {file.path: file for file in histories}
-    wanted = {
-        draft.specimen_id: (draft, Path(str(draft.values["history_file"]).replace("\\", "/")))
-        for draft in drafts
-        if "history_file" in draft.values
-    }
     found: dict[str, list[LoadedFile]] = defaultdict(list)
-    for specimen_id, (draft, path) in wanted.items():
-        if file := by_path.get(Path(os.path.normpath(draft.files["history_file"].path.parent / path))):
-            found[specimen_id].append(file)
-    exact = {named[0].file_id for named in found.values()}
-    by_name = defaultdict(list)
-    for file in histories:
-        if file.file_id not in exact:
-            by_name[file.path.name.lower()].append(file)
-    for specimen_id, (draft, path) in wanted.items():
-        namesakes = by_name[path.name.lower()]
-        if specimen_id not in found and len(namesakes) == 1:
-            found[specimen_id] = list(namesakes)
-            draft.note(IssueKind.ASSUMED, "history_file", f'"{path}" is taken to be {namesakes[0].path}')
+    for draft in drafts:
+        if path := _named_path(draft):
+            full_path = draft.files["history_file"].path.parent / path
+            if file := by_path.get(Path(os.path.normpath(full_path))) or by_path.get(Path(os.path.realpath(full_path))):
+                found[draft.specimen_id].append(file)
     return found
+
+
+def _by_link_or_id(
+    drafts: Sequence[Draft], histories: list[LoadedFile], candidates: dict[str, list[LoadedFile]]
+) -> list[LoadedFile]:
+    """Add files to the specimens' candidates, with the linked ones last, and return the files left over."""
+    by_link, by_label = defaultdict(list), defaultdict(list)
+    for draft in drafts:
+        if draft.history_link and not _named_path(draft):
+            by_link[draft.history_link.lower()].append(draft)
+        for label in _labels(draft.specimen_id):
+            by_label[label].append(draft)
+    left_over = []
+    for file in sorted(histories, key=lambda file: file.path.name.lower() in by_link):
+        # A specimen that names another history still keeps its own stray file from a more distant namesake.
+        nearest = _nearest(by_label[_label(file.path.stem)], file)
+        owners = by_link.get(file.path.name.lower()) or ([nearest] if nearest and not _named_path(nearest) else [])
+        for draft in owners:
+            candidates[draft.specimen_id].append(file)
+        if not owners:
+            left_over.append(file)
+    return left_over
 
 
 def _labels(specimen_id: str) -> set[str]:
@@ -103,12 +109,17 @@ def _nearest(drafts: list[Draft], file: LoadedFile) -> Draft | None:
 
 def _choose(draft: Draft, files: list[LoadedFile]) -> LoadedFile | None:
     if not files:
-        expected = draft.expected_history
-        detail = f'the history "{expected}" is not loaded' if expected else "no history is loaded"
-        draft.note(IssueKind.MISSING, "history", detail)
+        if path := _named_path(draft):
+            draft.note(
+                IssueKind.MISSING, "history_file", f'"{path}", the history of {draft.specimen_id}, is not loaded'
+            )
+        else:
+            link = f': its record links to "{draft.history_link}"' if draft.history_link else ""
+            draft.note(IssueKind.MISSING, "history", f"no history is loaded{link}")
         return None
     chosen = draft.files["history"] = files[-1]
     for other in files[:-1]:
         if other.summary != chosen.summary:
-            draft.note(IssueKind.SUSPECT, "history", f"{chosen.path} is used, and {other.path} differs from it")
+            detail = f"{draft.specimen_id} has two histories: {chosen.path} is used, and {other.path} is not"
+            draft.note(IssueKind.SUSPECT, "history_file", detail)
     return chosen

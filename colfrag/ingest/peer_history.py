@@ -109,6 +109,8 @@ def _summary(history: History, axial_load_kn: Floats | None) -> HistorySummary:
     return HistorySummary(
         digest=content_key(history),
         max_displacement_mm=float(np.abs(displacement).max()),
+        max_force_kn=float(np.abs(history.force_kn).max()),
+        first_displacement_mm=float(displacement[0]),
         largest_step_mm=float(np.abs(np.diff(displacement)).max(initial=0.0)),
         force_opposes_displacement=history.force_opposes_displacement,
         least_axial_load_kn=None if axial is None else float(axial[0]),

@@ -14,6 +14,7 @@ _SAME_SPELLING = 0.85
 def assign_series(drafts: Sequence[Draft]) -> None:
     """Give a name and a series to each specimen that lacks them."""
     seen: list[str] = []
+    before = ""
     for draft in drafts:
         source, _, label = draft.specimen_id.partition(":")
         name = str(draft.values.setdefault("name", label))
@@ -25,11 +26,13 @@ def assign_series(drafts: Sequence[Draft]) -> None:
             continue
         series = series_of(name)
         spelling = next((other for other in seen if _is_respelling(series, other)), series)
+        if _continues(series, before):
+            spelling = before
         if spelling != series:
-            draft.note(IssueKind.ASSUMED, "series", f'"{series}" is taken as a misspelling of "{spelling}"')
+            draft.note(IssueKind.ASSUMED, "series", f'"{series}" is taken as part of the series "{spelling}"')
         elif series not in seen:
             seen.append(series)
-        draft.values["series"] = spelling
+        draft.values["series"] = before = spelling
 
 
 def series_of(name: str) -> str:
@@ -45,3 +48,9 @@ def _is_respelling(one: str, other: str) -> bool:
         and re.findall(r"\d+", one) == re.findall(r"\d+", other)
         and SequenceMatcher(None, one, other).ratio() >= _SAME_SPELLING
     )
+
+
+def _continues(series: str, before: str) -> bool:
+    """Whether the specimen listed just before is by the same authors within two years: one programme, two reports."""
+    this, that = _AUTHORS_AND_YEAR.match(series), _AUTHORS_AND_YEAR.match(before)
+    return bool(this and that and this[1] == that[1] and abs(int(this[2]) - int(that[2])) <= 2)

@@ -9,7 +9,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from colfrag.domain.column import Column
+from colfrag.domain.column import Column, Shape
 from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.models import BUILT_IN_MODELS, DEFAULT_MODEL, Model, ModelSettings
 from colfrag.domain.properties import DAMAGE_PROPERTIES, PROPERTIES
@@ -51,6 +51,8 @@ def read_column(path: Path) -> tuple[str, Column, list[str]]:
             column = completion.column(draft, draft.number("measured_length_mm") or float(draft.values["length_mm"]))
         except AnalysisError as error:
             raise InputError(f"{error}.") from error
+    if column.section.shape is Shape.SQUARE:
+        draft.note(IssueKind.ASSUMED, "shape", 'a "square" column has a spiral; with ties, write "rectangular"')
     notes = [issue.detail for issue in draft.issues if issue.kind is not IssueKind.MISSING]
     return str(draft.values.get("name", path.stem)), column, notes
 
@@ -75,8 +77,11 @@ def read_model(path: Path) -> Model:
             raise InputError(f"base {quoted(heading['base'])} is none of {', '.join(BUILT_IN_MODELS)}.")
         if not heading["name"] or heading["name"] in BUILT_IN_MODELS:
             raise InputError("the model needs a name of its own: set `name`.")
+        settings = replace(BUILT_IN_MODELS[heading["base"]].settings, **changes)
+        if not settings.shear_failure and (changes.get("axial_failure") or "shear_strength_factor" in changes):
+            raise InputError("axial_failure and shear_strength_factor do nothing unless shear_failure = true.")
     description = heading["description"] or f"A variant of {heading['base']}."
-    return Model(heading["name"], description, replace(BUILT_IN_MODELS[heading["base"]].settings, **changes))
+    return Model(heading["name"], description, settings)
 
 
 @contextmanager

@@ -86,7 +86,7 @@ def _calibration_key(model: Model, request: CalibrationRequest, cases: Sequence[
     inputs = [
         (
             (case.specimen.specimen_id, case.specimen.series, case.specimen.properties.get("failure_mode")),
-            (case.specimen.column, case.specimen.same_history_as, case.predicted_mm, case.unpredicted),
+            (case.specimen.column, case.specimen.history_suspicion, case.predicted_mm, case.unpredicted),
             (case.yield_mm, case.reach_mm),
             [(seen.limit_state, seen.displacement_mm, seen.suspicion) for seen in case.specimen.observations],
         )

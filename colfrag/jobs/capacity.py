@@ -14,6 +14,7 @@ from colfrag.analysis.fragility.assessment import (
     describe_capacities,
     outside_the_data,
     thinly_supported,
+    unassessed_dangers,
 )
 from colfrag.analysis.fragility.capacities import exceedance_probabilities, state_probabilities
 from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, Coefficients
@@ -30,7 +31,7 @@ from colfrag.warehouse.connection import database_path, reading
 
 @dataclass(frozen=True)
 class DamageAtDrift:
-    """`exceedance` is the probability of reaching each state; `highest_state` adds up to 1."""
+    """`exceedance` is the probability of reaching each state; `highest_state` adds up to 1, or is empty."""
 
     drift: float
     exceedance: dict[LimitState, float]
@@ -74,10 +75,9 @@ def column_capacity(
     if isinstance(prediction, str):
         raise InputError(f"{prediction}.", Path(path))
 
-    warnings += outside_the_data(column, coefficients) + thinly_supported(coefficients)
-    if prediction.failure_mode is not FailureMode.FLEXURE:
-        warnings.append("shear is predicted to govern, but nearly all observed damage comes from flexural failures")
     found = column_capacities(column, prediction, coefficients)
+    warnings += unassessed_dangers(column, prediction, found)
+    warnings += outside_the_data(column, coefficients) + thinly_supported(coefficients)
     damage = None
     if drift is not None:
         exceedance = exceedance_probabilities(found, drift * column.measured_length_mm)
@@ -104,10 +104,10 @@ def _predict(column: Column, settings: ModelSettings) -> Prediction | str:
 def _coefficients(database: Path, model: str, calibration: str) -> tuple[Coefficients, list[str]]:
     if calibration == REFERENCE_CALIBRATION:
         available = {name: (coefficients, False) for name, coefficients in reference_coefficients().items()}
-        hint = f" For a model of your own, add --calibration {DEFAULT_CALIBRATION}."
+        hint = f" Call a model of your own by its name, and add --calibration {DEFAULT_CALIBRATION}."
     else:
         with reading(database) as connection:
-            available, hint = current_coefficients(connection, calibration), ""
+            available, hint = current_coefficients(connection, calibration), " `colfrag recalibrate --model` adds one."
         if not available:
             raise InputError(f'there is no calibration "{calibration}". The view `calibrations` lists them.', database)
     if model not in available:

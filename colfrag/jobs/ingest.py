@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from colfrag.domain.errors import InputError
-from colfrag.domain.specimen import Catalogue
+from colfrag.domain.sources import LoadedFile
+from colfrag.domain.specimen import Catalogue, IssueKind
 from colfrag.ingest.files import FoundFile, UnknownFormatError, find_files, read_contents
 from colfrag.ingest.linking import is_expected_history
 from colfrag.jobs.catalogue import refresh_catalogue
@@ -19,7 +20,7 @@ from colfrag.warehouse import files
 from colfrag.warehouse.connection import database_path, writing
 
 #: Data issues that mean a file did not have the effect that its user expects.
-_TO_WARN_OF = ("specimen", "encoding")
+_TO_WARN_OF = ("specimen", "encoding", "history_file")
 
 
 @dataclass
@@ -57,17 +58,38 @@ def ingest_files(
     for done, (real_path, file) in enumerate(found.items(), start=1):
         reader.read(real_path, file)
         progress("Reading files", done, len(found))
+    reader.follow_moved_folders()
     with writing(target) as connection:
-        files.move_files(connection, reader.moved)
-        files.replace_files(connection, reader.new)
+        files.move_files(connection, reader.moved, copied=[path for path in reader.moved if path.exists()])
+        files.replace_files(connection, reader.new, still_present=found)
         catalogue = refresh_catalogue(connection)
+        report.warnings += _lingering(files.loaded_files(connection), {file.path for file in reader.new})
     reader.judge_unknown_formats(catalogue)
-    report.warnings += [issue.detail for issue in catalogue.issues if issue.property in _TO_WARN_OF]
+    report.warnings += [
+        issue.detail
+        for issue in catalogue.issues
+        if issue.property in _TO_WARN_OF and issue.kind is not IssueKind.CORRECTED
+    ]
 
     with Workers(workers) as pool:
         measured = run_stage(target, METRICS, catalogue.specimens, pool, progress)
     report.warnings += [f"{specimen} has no metrics: {reason}" for specimen, reason in measured.mishaps.items()]
     return report
+
+
+def _lingering(loaded: list[LoadedFile], new_paths: set[Path]) -> list[str]:
+    """Warn of a file that a new one seems meant to replace: gone from the disk, and on the same specimens."""
+
+    def subjects(file: LoadedFile) -> set[tuple[str, str | None]]:
+        return {(file.kind, statement.specimen_id) for statement in file.statements}
+
+    renewed = {subject for file in loaded if file.path in new_paths for subject in subjects(file)}
+    return [
+        f"{file.path} is gone, but its rows still apply where no newer file overrides them. "
+        "To drop them, load a table with only its title row from that path."
+        for file in loaded
+        if subjects(file) & renewed and not file.path.exists()
+    ]
 
 
 class _Reader:
@@ -113,6 +135,15 @@ class _Reader:
         else:
             self.new.append(files.NewFile(real_path, sha256, read_contents(data, real_path.stem)))
             self.report.loaded.append(file.path)
+
+    def follow_moved_folders(self) -> None:
+        """A file that changed is still the same file if its folder was moved, as its unchanged neighbours show."""
+        origins = {new.parent: old.parent for old, new in self.moved.items()}
+        for file in self.new:
+            if file.path not in self.known and file.path.parent in origins:
+                old = origins[file.path.parent] / file.path.name
+                if old in self.known and old not in self.moved and not old.exists():
+                    self.moved[old] = file.path
 
     def judge_unknown_formats(self, catalogue: Catalogue) -> None:
         """A folder may hold notes and photographs, but a text file that is named like a history must be one."""

@@ -81,6 +81,8 @@ def calibrate_subset(
     subset = _subset(database, request)
     if subset.members == set():
         raise InputError(f"no specimen meets the condition {request.condition}.")
+    if subset.members == {specimen.specimen_id for specimen in catalogue.specimens}:
+        report.warnings.append(f"every specimen meets the condition {request.condition}")
     report.published = publish_calibrations(database, catalogue, models, [subset], progress)
     with writing(database) as connection:
         calibrations.save_request(connection, request)

@@ -15,6 +15,7 @@ class Counts:
     points: int
     observations: int
     issues: dict[str, int]
+    has_outdated_calibration: bool
 
 
 def save_catalogue(connection: Connection, catalogue: Catalogue) -> bool:
@@ -70,4 +71,5 @@ def counts(connection: Connection) -> Counts:
         "(SELECT count(*) FROM histories), (SELECT count(*) FROM damage_observations) FROM specimens"
     ).fetchall()
     issues = connection.execute("SELECT kind, count(*) FROM data_issues GROUP BY kind ORDER BY kind").fetchall()
-    return Counts(row[0], row[1], row[2], row[3], row[4], dict(issues))
+    outdated = connection.execute("FROM calibrations WHERE is_current AND is_outdated").fetchall()
+    return Counts(row[0], row[1], row[2], row[3], row[4], dict(issues), bool(outdated))

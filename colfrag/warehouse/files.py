@@ -1,7 +1,7 @@
 """The loaded files and what each says."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -22,19 +22,32 @@ def file_hashes(connection: Connection) -> dict[Path, str]:
     return {Path(path): sha256 for path, sha256 in rows}
 
 
-def move_files(connection: Connection, new_paths: dict[Path, Path]) -> None:
+def move_files(connection: Connection, new_paths: dict[Path, Path], copied: Collection[Path]) -> None:
+    """Give files their new paths. One that was only `copied` remembers its old path as well."""
     connection.execute(
-        "UPDATE colfrag_store.files SET path = new FROM (SELECT unnest(?::TEXT[]) old, unnest(?::TEXT[]) new) "
-        "WHERE path = old",
-        [list(map(str, new_paths)), list(map(str, new_paths.values()))],
+        """UPDATE colfrag_store.files
+        SET path = new,
+            copies = CASE WHEN old IN (SELECT unnest(?::TEXT[])) THEN list_distinct(copies || [old]) ELSE copies END
+        FROM (SELECT unnest(?::TEXT[]) AS old, unnest(?::TEXT[]) AS new) WHERE path = old""",
+        [list(map(str, paths)) for paths in (copied, new_paths, new_paths.values())],
     )
 
 
-def replace_files(connection: Connection, files: Sequence[NewFile]) -> None:
-    """Store the files, each in place of whatever was loaded from its path before."""
+def replace_files(connection: Connection, files: Sequence[NewFile], still_present: Collection[Path]) -> None:
+    """Store the files, each in place of whatever was loaded from its path before.
+
+    That holds even if a copy was loaded from elsewhere in between, unless the copy is `still_present` now.
+    """
     [(last_id,)] = connection.execute("SELECT coalesce(max(file_id), 0) FROM colfrag_store.files").fetchall()
-    paths = [str(file.path) for file in files]
-    connection.execute("DELETE FROM colfrag_store.files WHERE path IN (SELECT unnest(?::TEXT[]))", [paths])
+    connection.execute(
+        """DELETE FROM colfrag_store.files WHERE path IN (SELECT unnest($1::TEXT[]))
+        OR (list_has_any(copies, $1::TEXT[]) AND path NOT IN (SELECT unnest($2::TEXT[])))""",
+        [[str(file.path) for file in files], list(map(str, still_present))],
+    )
+    connection.execute(
+        "UPDATE colfrag_store.files SET copies = [] WHERE list_has_any(copies, ?::TEXT[])",
+        [[str(file.path) for file in files]],
+    )
     connection.execute(
         "DELETE FROM colfrag_store.recorded_histories WHERE file_id NOT IN (SELECT file_id FROM colfrag_store.files)"
     )

@@ -95,8 +95,9 @@ def test_successive_states_never_have_negative_probabilities(curves, displacemen
     found = capacities(dict.fromkeys(curves, 1.0), {state: LognormalFit(*curve) for state, curve in curves.items()}, {})
     reached = exceedance_probabilities(found, displacement)
     highest = state_probabilities(reached)
-    assert min(highest.values()) >= 0
-    assert sum(highest.values()) == pytest.approx(1)
+    assert all(share >= 0 for share in highest.values())
+    has_ladder = {"cover_crushing", "cover_spalling", "failure"} <= found.keys()
+    assert sum(highest.values()) == pytest.approx(int(has_ladder))
     pairs = [("cover_crushing", "cover_spalling"), ("bar_buckling", "bar_fracture")]
     pairs += [(earlier, later) for earlier in ("cover_spalling", "failure") for later in FAILURE_STATES]
     for earlier, later in pairs:

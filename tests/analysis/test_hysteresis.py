@@ -119,3 +119,22 @@ def test_any_history_gives_finite_metrics_whose_cycles_add_up_or_a_reason(points
         assert all(
             math.isfinite(item) for record in records for item in vars(record).values() if isinstance(item, float)
         )
+
+
+def test_a_dropout_just_after_a_peak_does_not_end_the_cycle():
+    history = elastic_plastic(PEAKS, points=200)
+    clean = [cycle.damping_ratio for cycle in hysteresis_metrics(history).cycles]
+    history.displacement_mm[22 * 200 + 5] = 0
+    assert [cycle.damping_ratio for cycle in hysteresis_metrics(history).cycles] == pytest.approx(clean, abs=0.01)
+
+
+def test_a_partial_unloading_has_its_own_stiffness_and_no_damping():
+    cycle = hysteresis_metrics(elastic_plastic([20, -20, 60, 50, 80, -80, 0])).cycles[1]
+    assert (cycle.displacement_pos_mm, cycle.displacement_neg_mm) == (60, 50)
+    assert (cycle.secant_stiffness_kn_per_mm, cycle.damping_ratio) == (pytest.approx(10), None)
+
+
+def test_a_zero_offset_cancels_between_the_directions():
+    history = elastic_plastic(protocol([6, 20, 40]))
+    shifted = hysteresis_metrics(History(history.displacement_mm + 2.9, history.force_kn))
+    assert all(direction.yield_point() for direction in shifted.directions)

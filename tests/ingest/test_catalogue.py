@@ -2,8 +2,20 @@ from itertools import permutations
 
 import pytest
 
+from colfrag.domain.specimen import History
 from colfrag.ingest.series import series_of
-from tests.samples import HISTORY, HTML_RECORD, OTHER_HISTORY, XML_RECORD, catalogue_of, spiral_table, table_text
+from tests.samples import (
+    HISTORY,
+    HTML_RECORD,
+    OTHER_HISTORY,
+    XML_RECORD,
+    catalogue_of,
+    elastic_plastic,
+    history_text,
+    protocol,
+    spiral_table,
+    table_text,
+)
 
 
 def issues(catalogue, kind):
@@ -48,6 +60,8 @@ def test_assumed_values_are_recorded_and_kept_out_of_the_reported_ones():
     [
         ({"concrete_strength_mpa": "0"}, "concrete_strength_mpa"),
         ({"cover_mm": "140"}, "do not fit"),
+        ({"shape": "square", "width_mm": "400", "face_bars": "1"}, 'the shape is "rectangular"'),
+        ({"shape": "circular"}, "contradicts width_mm"),
         ({"tie_spacing_mm": ""}, "tie_spacing_mm"),
         ({"face_bars": "3", "side_bars": "3"}, "bar_count is 8"),
     ],
@@ -101,7 +115,7 @@ def test_damage_beyond_the_history_is_suspect():
 
 def test_a_repeated_history_is_noticed():
     specimens = catalogue_of({"t.txt": spiral_table({}, {"No. ": "10"}), "7.txt": HISTORY, "10.txt": HISTORY}).specimens
-    assert [specimen.same_history_as for specimen in specimens] == [None, "peer:7"]
+    assert [specimen.history_suspicion for specimen in specimens] == [None, "the history is the same as that of peer:7"]
 
 
 @pytest.mark.parametrize(
@@ -115,3 +129,53 @@ def test_a_repeated_history_is_noticed():
 )
 def test_series(name, series):
     assert series_of(name) == series
+
+
+def test_one_programme_in_two_reports_or_spellings_is_one_series():
+    names = [
+        "Alpha et al. 1998, A",
+        "Alpha et al. 1996, B",
+        "Alphe et al. 1998, C",
+        "Beta 1998, D",
+        "Alpha et al. 1999, E",
+    ]
+    table = spiral_table(*({"No. ": str(number), "Specimen Name ": name} for number, name in enumerate(names, start=1)))
+    series = [specimen.series for specimen in catalogue_of({"t.txt": table}).specimens]
+    assert series == [*(3 * ["Alpha et al. 1998"]), "Beta 1998", "Alpha et al. 1999"]
+
+
+def test_no_specimen_takes_the_file_of_another_lab():
+    texts = {"c/t.csv": table_text({"specimen_id": "c:1"}), "c/1.txt": HISTORY}
+    stray = {"d/t.csv": table_text({"specimen_id": "d:1", "history_file": "x.txt"}), "d/x.txt": HISTORY}
+    assert linked({**texts, **stray, "d/1.txt": OTHER_HISTORY}) == {"c:1": "c/1.txt", "d:1": "d/x.txt"}
+    missing = {"a/t.csv": table_text({"specimen_id": "a:X", "history_file": "data/1.txt"})}
+    assert linked({**texts, **missing}) == {"a:X": None, "c:1": "c/1.txt"}
+    assert linked({**missing, "elsewhere/1.txt": HISTORY}) == {"a:X": "elsewhere/1.txt"}
+
+
+@pytest.mark.parametrize(
+    ("per_mm", "per_kn", "is_suspect"),
+    [
+        (1, 1, False),
+        (1, 1e3, True),
+        (1, 1 / 9.81, True),
+        (1 / 25.4, 1 / 4.448, True),
+        (1e-3, 1, True),
+        (1 / 16, 1, True),
+    ],
+)
+def test_a_history_in_other_units_is_suspect(per_mm, per_kn, is_suspect):
+    true = elastic_plastic(protocol([10, 40]), strength=150)
+    text = history_text(History(per_mm * true.displacement_mm, per_kn * true.force_kn))
+    [specimen] = catalogue_of({"t.csv": table_text(), "C1.txt": text}).specimens
+    assert bool(specimen.history_suspicion) == is_suspect
+
+
+@pytest.mark.parametrize(
+    ("damage", "suspects"),
+    [("0.012,,0.035", 2), ("1.2,,3.5", 2), ("60,30,70", 2), ("30,30,29", 0)],
+)
+def test_damage_in_other_units_or_out_of_order_is_suspect(damage, suspects):
+    table = f"specimen_id,cover_crushing_mm,cover_spalling_mm,bar_buckling_mm\nlab:C1,{damage}\n"
+    [specimen] = catalogue_of({"t.csv": table_text(), "d.csv": table}).specimens
+    assert sum(bool(seen.suspicion) for seen in specimen.observations) == suspects

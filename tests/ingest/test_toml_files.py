@@ -48,6 +48,7 @@ def test_a_model_changes_its_base():
     ("text", "message"),
     [
         ('name = "full"', "name of its own"),
+        ('base = "paper_1"\nshear_strength_factor = 0.5', "do nothing"),
         ('base = "other"', "is none of"),
         ('bar_slip = "no"', "true or false"),
         ("hinge_length_factor = 0", "between"),

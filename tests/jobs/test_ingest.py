@@ -123,3 +123,31 @@ def test_nothing_to_load_is_an_error_and_makes_no_database():
     Path("empty").mkdir()
     assert "no files" in str(ingest_files(["empty"]).errors[0])
     assert not Path("colfrag.duckdb").exists()
+
+
+@pytest.mark.parametrize("edited", ["lab", "copy"])
+def test_after_a_copy_was_loaded_a_change_to_either_replaces_the_rows(loaded, edited):
+    shutil.copytree("lab", "copy")
+    assert ingest_files(["copy"]).loaded == []
+    write_files({f"{edited}/damage.csv": "specimen_id,cover_crushing_mm\nlab:C1,12\n"})
+    ingest_files([edited])
+    assert rows("SELECT (SELECT count(*) FROM damage_observations), count(*) FROM source_files") == [(1, 3)]
+
+
+def test_a_new_file_where_a_moved_one_was_replaces_nothing(loaded):
+    shutil.move("lab", "archive")
+    ingest_files(["archive"])
+    write_files({"lab/damage.csv": "specimen_id,bar_buckling_mm\nlab:C1,30\n"})
+    ingest_files(["lab"])
+    assert value("SELECT count(*) FROM damage_observations") == 3
+
+
+def test_a_file_that_changed_while_its_folder_moved_is_replaced_and_a_renamed_one_is_warned_of(loaded):
+    shutil.move("lab", "moved")
+    write_files({"moved/damage.csv": "specimen_id,cover_crushing_mm\nlab:C1,12\n"})
+    assert ingest_files(["moved"]).warnings == []
+    assert value("SELECT count(*) FROM damage_observations") == 1
+    Path("moved/damage.csv").unlink()
+    write_files({"moved/damage_v2.csv": "specimen_id,bar_buckling_mm\nlab:C1,30\n"})
+    [warning] = ingest_files(["moved"]).warnings
+    assert "damage.csv is gone" in warning

@@ -62,6 +62,8 @@ def test_validation_really_leaves_the_series_out(demo_database):
 
 
 def test_appearance_and_the_mixture(demo_database):
+    shares = dict(rows("SELECT limit_state, appearance_probability FROM fragilities", demo_database))
+    assert shares["cover_crushing"] >= shares["cover_spalling"] >= shares["failure"] >= shares["bar_buckling"]
     share = value(
         "SELECT count(*) FILTER (limit_state = 'tie_fracture') / count(DISTINCT specimen_id) FROM damage_observations",
         demo_database,
@@ -160,14 +162,14 @@ def test_an_interrupted_job_keeps_its_work_and_publishes_nothing(own_demo):
 
 
 def test_named_subsets_are_saved_and_refreshed(own_demo):
-    calibrate(own_demo, "tied", condition="shape = 'rectangular'")
+    calibrate(own_demo, "tied", condition="shape = 'rectangular' AND failure_mode = 'flexure'")
     count = (
         "SELECT n FROM all_fragilities WHERE is_current AND calibration = 'tied' AND model = 'full' AND "
         "limit_state = 'yield'"
     )
     assert value(count) == 15
     assert value("SELECT count(*) FROM fragilities") == 24
-    correct("specimen_id,shape,reason\nsynthetic:A1,square,drawing\n")
+    correct("specimen_id,failure_mode,reason\nsynthetic:A1,shear,report\n")
     recalibrate(models=["full"])
     assert value(count) == 14
     for condition, message in (
@@ -191,7 +193,9 @@ def test_survivors_need_a_series_that_reports_the_state_and_suspects_need_asking
         True,
     ]
     censored = seen[seen.calibration == "censored"]
-    assert len(censored) == 25
+    assert not set(censored.specimen_id[censored.is_survivor]) & {
+        one for (one,) in rows("SELECT specimen_id FROM damage_observations WHERE limit_state = 'bar_fracture'")
+    }
     assert "Synthetic A" not in set(censored.series)
     plain = np.log(censored.ratio[censored.is_used & ~censored.is_survivor]).mean()
     fitted = (
@@ -243,3 +247,32 @@ def test_a_column_outside_the_data_is_warned_of_by_property():
     assert buckling.median_ductility == pytest.approx(buckling.median_mm / report.states[0].median_mm)
     assert buckling.median_drift == pytest.approx(buckling.median_mm / 1600)
     assert sum(report.damage.highest_state.values()) == pytest.approx(1)
+
+
+def test_an_edited_model_shows_none_of_its_old_results(own_demo):
+    def interrupt(stage, done, total):
+        raise KeyboardInterrupt
+
+    write_files({"mine.toml": "hinge_length_factor = 1.0"})
+    recalibrate(models=["mine.toml"])
+    write_files({"mine.toml": "hinge_length_factor = 2.0"})
+    with pytest.raises(KeyboardInterrupt):
+        recalibrate(models=["mine.toml"], progress=interrupt)
+    assert value("SELECT count(*) FROM model_runs WHERE model = 'mine'") == 0
+    assert value("SELECT bool_and(is_outdated) FROM fragilities WHERE model = 'mine'")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ("bar_count = 12", "bar_count = 12\nsplice_length_mm = 300", "UNSAFE"),
+        ("length_mm = 1600", "length_mm = 9000", "P-delta"),
+        ("length_mm = 1600", "length_mm = 500", "shear is predicted"),
+    ],
+)
+def test_dangers_that_the_states_do_not_cover_are_warned_of(old, new, warning):
+    example = PROJECT / "examples" / "new_column.toml"
+    write_files({"column.toml": example.read_text().replace(old, new)})
+    plain, changed = column_capacity(example), column_capacity("column.toml")
+    assert [any(warning in line for line in report.warnings) for report in (plain, changed)] == [False, True]
+    assert warning != "UNSAFE" or changed.states == plain.states

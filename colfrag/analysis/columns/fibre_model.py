@@ -18,7 +18,7 @@ _FAINT_MODULUS_MPA = 60.0
 
 @dataclass(frozen=True)
 class BuiltColumn:
-    """`cyclic` is the model. `monotonic` cannot fail in shear or break a bar, so a push reaches every strain."""
+    """`cyclic` is the model. `monotonic` has no shear failure, fatigue or splice, so its strains are the bars' own."""
 
     cyclic: ColumnModel
     monotonic: ColumnModel
@@ -58,7 +58,7 @@ def build_column(column: Column, settings: ModelSettings) -> BuiltColumn:
         yield_estimate_mm=yield_mm * column.measured_length_mm / length,
         yield_estimate_n=yield_n,
     )
-    points = _integration_points(column, replace(settings, bar_fatigue=False))
+    points = _integration_points(column, replace(settings, bar_fatigue=False, lap_splices=False))
     monotonic = replace(cyclic, points=points, shear=springs.elastic_shear_spring(column), interlock=None, axial=None)
     return BuiltColumn(cyclic, monotonic, shear)
 

@@ -1,14 +1,17 @@
 """The calibrated capacities of a column that was never tested."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+from colfrag.analysis.columns.fibre_laws import splice_strength_mpa
+from colfrag.analysis.columns.nominal_strength import nominal_moment_knm
 from colfrag.analysis.columns.predictions import Prediction
 from colfrag.analysis.fragility.calibration import fits_of
 from colfrag.analysis.fragility.capacities import Capacity, capacities
 from colfrag.analysis.fragility.covariates import covariates, ranged_properties
 from colfrag.domain.calibration import Coefficients
-from colfrag.domain.column import Column
+from colfrag.domain.column import Column, FailureMode
 from colfrag.domain.limit_states import LimitState
 
 _SERIES_FOR_A_BETA = 6
@@ -78,3 +81,28 @@ def thinly_supported(coefficients: Coefficients) -> list[str]:
         for state, values in coefficients.states.items()
         if values.beta and values.n_series < _SERIES_FOR_A_BETA
     ]
+
+
+def unassessed_dangers(column: Column, prediction: Prediction, found: dict[LimitState, Capacity]) -> list[str]:
+    """Return a warning for each way of failing that the calibrated states do not cover."""
+    warnings = []
+    if prediction.failure_mode is not FailureMode.FLEXURE:
+        warnings.append(
+            "shear is predicted to govern: nearly all observed damage comes from flexural failures, "
+            "and the yield displacement and ductilities of such columns scatter more than their betas say"
+        )
+    bar = column.section.bar
+    if column.splice_length_mm and (strength := splice_strength_mpa(column, bar)) < bar.ultimate_mpa:
+        warnings.append(
+            f"the lap splice develops only {strength / bar.yield_mpa:.0%} of the yield stress and may fail first. "
+            "The capacities are those of continuous bars, and are UNSAFE for this column"
+        )
+    moment = nominal_moment_knm(column.section, column.axial_load_kn) or 0.0
+    unstable_mm = 1e3 * moment / column.axial_load_kn if column.axial_load_kn > 0 else math.inf
+    unstable_mm *= column.measured_length_mm / column.length_mm
+    if states := [state for state, capacity in found.items() if capacity.median_mm > unstable_mm]:
+        warnings.append(
+            f"at {unstable_mm:.3g} mm the P-delta moment equals the nominal strength, so a column that nothing "
+            f"else holds is unstable before it reaches {', '.join(states)}"
+        )
+    return warnings

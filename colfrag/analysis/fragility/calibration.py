@@ -1,6 +1,7 @@
 """One model calibrated on a set of tests, for all limit states."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
@@ -10,7 +11,7 @@ from colfrag.analysis.fragility.covariates import ranged_properties
 from colfrag.analysis.fragility.evidence import Case, Evidence, sample_of
 from colfrag.analysis.fragility.sample import FEWEST_OBSERVATIONS, LognormalFit, fit_lognormal
 from colfrag.domain.calibration import StateCoefficients
-from colfrag.domain.limit_states import LimitState
+from colfrag.domain.limit_states import LimitState, is_implied
 
 
 @dataclass(frozen=True)
@@ -47,14 +48,14 @@ def calibrate(evidence: Sequence[Evidence]) -> Calibration:
 
 
 def appearance_probabilities(seen: Mapping[LimitState, Sequence[Evidence]]) -> dict[LimitState, float | None]:
-    """Return the share that reports each state, of the tests that report any damage. Every test yields."""
-    reporting = {
-        item.case.specimen.specimen_id
-        for state, items in seen.items()
-        if state is not LimitState.YIELD
-        for item in items
+    """Return the share that reports or implies each state, of the tests that report any damage. Every test yields."""
+    by_test = defaultdict(set)
+    for state, items in seen.items():
+        for item in items if state is not LimitState.YIELD else ():
+            by_test[item.case.specimen.specimen_id].add(state)
+    shares = {
+        state: fmean(is_implied(state, states) for states in by_test.values()) if by_test else None for state in seen
     }
-    shares = {state: len(items) / len(reporting) if reporting else None for state, items in seen.items()}
     return {**shares, LimitState.YIELD: 1.0}
 
 

@@ -7,15 +7,8 @@ from itertools import pairwise
 from statistics import NormalDist
 
 from colfrag.analysis.fragility.sample import LognormalFit, trend_factor
-from colfrag.domain.limit_states import FAILURE_STATES, LimitState
+from colfrag.domain.limit_states import IMPLIED_BY, LimitState
 
-#: A state has been reached whenever one of these has. Each state stands after those that imply it.
-_IMPLIED_BY = {
-    LimitState.BAR_BUCKLING: (LimitState.BAR_FRACTURE,),
-    LimitState.FAILURE: FAILURE_STATES,
-    LimitState.COVER_SPALLING: (LimitState.FAILURE, *FAILURE_STATES),
-    LimitState.COVER_CRUSHING: (LimitState.COVER_SPALLING, LimitState.FAILURE, *FAILURE_STATES),
-}
 #: Successive states, each of which implies the one before.
 DAMAGE_LADDER = (
     LimitState.COVER_CRUSHING,
@@ -49,7 +42,7 @@ def capacities(
         for state, fit in fits.items()
         if state in predicted_mm
     }
-    for state, later_states in _IMPLIED_BY.items():
+    for state, later_states in IMPLIED_BY.items():
         for later in later_states:
             if state in found and later in found and found[later].median_mm < found[state].median_mm:
                 cause = found[later].limited_by or later
@@ -64,13 +57,18 @@ def exceedance_probabilities(found: Mapping[LimitState, Capacity], displacement_
     """
     alone = {state: capacity.probability(displacement_mm) for state, capacity in found.items()}
     return {
-        state: max([probability, *(alone[later] for later in _IMPLIED_BY.get(state, ()) if later in alone)])
+        state: max([probability, *(alone[later] for later in IMPLIED_BY.get(state, ()) if later in alone)])
         for state, probability in alone.items()
     }
 
 
 def state_probabilities(exceedance: Mapping[LimitState, float]) -> dict[str, float]:
-    """Return the probability that each rung of the ladder is the highest reached. They add up to 1."""
+    """Return the probability that each rung of the ladder is the highest reached. They add up to 1.
+
+    Without a curve for each rung up to failure there is no answer: a missing rung would pass for no damage.
+    """
+    if not all(state in exceedance for state in DAMAGE_LADDER[:-1]):
+        return {}
     rungs = [
         ("none", 1.0),
         *((state.value, exceedance[state]) for state in DAMAGE_LADDER if state in exceedance),

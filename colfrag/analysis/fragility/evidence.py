@@ -10,7 +10,7 @@ import numpy as np
 from colfrag.analysis.fragility.covariates import COVARIATES, covariates
 from colfrag.analysis.fragility.sample import Sample
 from colfrag.domain.calibration import CalibrationRequest
-from colfrag.domain.limit_states import LimitState, first_failure
+from colfrag.domain.limit_states import LimitState, first_failure, is_implied
 from colfrag.domain.specimen import Specimen
 
 
@@ -52,8 +52,11 @@ def gather_evidence(cases: Sequence[Case], request: CalibrationRequest, *, has_r
     for case, states in zip(cases, seen, strict=True):
         for state in LimitState:
             # A blank is no sign of survival unless the same series reports the state of other tests.
-            survived = request.censored and state is not LimitState.YIELD and (case.specimen.series, state) in reporting
-            displacement, suspicion = states.get(state, (case.reach_mm if survived else None, None))
+            is_watched = state is not LimitState.YIELD and (case.specimen.series, state) in reporting
+            survived = request.censored and is_watched and not is_implied(state, states)
+            displacement, suspicion = states.get(
+                state, (case.reach_mm if survived else None, case.specimen.history_suspicion)
+            )
             if displacement is None:
                 continue
             reason = None if request.include_suspect else suspicion
@@ -84,6 +87,5 @@ def _observations(case: Case) -> dict[LimitState, tuple[float, str | None]]:
     if first := first_failure({state: displacement for state, (displacement, _) in states.items()}):
         states[LimitState.FAILURE] = states[first]
     if case.yield_mm:
-        twin = specimen.same_history_as
-        states[LimitState.YIELD] = (case.yield_mm, twin and f"the history is the same as that of {twin}")
+        states[LimitState.YIELD] = (case.yield_mm, specimen.history_suspicion)
     return states

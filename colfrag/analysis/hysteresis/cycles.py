@@ -5,19 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from colfrag.analysis.hysteresis.reversals import without_spikes
 from colfrag.domain.arrays import Floats
 from colfrag.domain.specimen import History
 
 #: Peaks that differ by no more than this share count as the same amplitude.
 SAME_AMPLITUDE = 0.05
 _NEARLY = 0.1
+_CLOSED = 0.8
+_LOADED_SIDE = 0.25
 
 
 @dataclass(frozen=True)
 class Cycle:
     """Two reversals and the way back. `pos` and `neg` are the upper and the lower displacement peak.
 
-    What needs a whole loop is None in an incomplete cycle.
+    What needs a whole loop is None in an incomplete cycle, and damping also where the loop does not close.
     """
 
     cycle: int
@@ -30,6 +33,7 @@ class Cycle:
     force_neg_kn: float
     max_force_kn: float
     min_force_kn: float
+    rectangle_knm: float
     energy_knm: float
     normalized_energy: float | None
     damping_ratio: float | None
@@ -37,10 +41,6 @@ class Cycle:
     repetition: int = 1
     strength_loss_pos: float | None = None
     strength_loss_neg: float | None = None
-
-    @property
-    def rectangle_kn_mm(self) -> float:
-        return (self.max_force_kn - self.min_force_kn) * (self.displacement_pos_mm - self.displacement_neg_mm)
 
 
 def normalized_energy(area_kn_mm: float, force_range_kn: float, displacement_range_mm: float) -> float:
@@ -59,7 +59,7 @@ def find_cycles(history: History, reversals: list[int]) -> list[Cycle]:
 
     A cycle ends after its second reversal, where the displacement comes nearest to zero before the next.
     """
-    displacement = history.displacement_mm
+    displacement = without_spikes(history.displacement_mm)
     last = len(displacement) - 1
     peaks = [*reversals, last]
     spans: list[tuple[float, float, bool]] = []
@@ -79,7 +79,12 @@ def find_cycles(history: History, reversals: list[int]) -> list[Cycle]:
             )
             is_complete = is_one_sided and len(reversals) % 2 == 1 and _has_come_back(history, start, reversals[-1])
             spans.append((start, last, is_complete))
-    return _with_repetitions([_cycle(history, number, *span) for number, span in enumerate(spans, start=1)])
+    return _with_repetitions(
+        [
+            _cycle(history, number, peaks[2 * number - 2 : 2 * number], *span)
+            for number, span in enumerate(spans, start=1)
+        ]
+    )
 
 
 def _closing_position(displacement: Floats, reversal: int, following: int) -> float:
@@ -110,30 +115,34 @@ def _path(history: History, start: float, end: float) -> History:
     )
 
 
-def _cycle(history: History, number: int, start: float, end: float, is_complete: bool) -> Cycle:
+def _cycle(history: History, number: int, peaks: list[int], start: float, end: float, is_complete: bool) -> Cycle:
     path = _path(history, start, end)
     displacement, force = path.displacement_mm, path.force_kn
-    upper, lower = int(displacement.argmax()), int(displacement.argmin())
-    travel = float(displacement[upper] - displacement[lower])
-    between_peaks, force_range = float(force[upper] - force[lower]), float(np.ptp(force))
+    tips = History(history.displacement_mm[peaks], history.force_kn[peaks]) if is_complete else path
+    upper, lower = int(tips.displacement_mm.argmax()), int(tips.displacement_mm.argmin())
+    travel, between_peaks = float(np.ptp(tips.displacement_mm)), float(tips.force_kn[upper] - tips.force_kn[lower])
+    width, force_range = float(np.ptp(displacement)), float(np.ptp(force))
     closing_chord = float((force[0] + force[-1]) / 2 * (displacement[0] - displacement[-1]))
     area = 1e3 * path.work_knm + closing_chord
-    is_loop = is_complete and travel > 0 and force_range > 0
+    # More area than the rectangle means many loops that were each too small to count.
+    is_loop = is_complete and travel > 0 and force_range > 0 and area <= (1 + 1e-9) * width * force_range
     has_stiffness = is_loop and between_peaks > 0
+    is_closed = has_stiffness and travel >= _CLOSED * width
     return Cycle(
         cycle=number,
         first_step=math.ceil(start),
         last_step=math.floor(end),
         is_complete=is_complete,
-        displacement_pos_mm=float(displacement[upper]),
-        displacement_neg_mm=float(displacement[lower]),
-        force_pos_kn=float(force[upper]),
-        force_neg_kn=float(force[lower]),
+        displacement_pos_mm=float(tips.displacement_mm[upper]),
+        displacement_neg_mm=float(tips.displacement_mm[lower]),
+        force_pos_kn=float(tips.force_kn[upper]),
+        force_neg_kn=float(tips.force_kn[lower]),
         max_force_kn=float(force.max()),
         min_force_kn=float(force.min()),
+        rectangle_knm=width * force_range / 1e3,
         energy_knm=path.work_knm,
-        normalized_energy=normalized_energy(area, force_range, travel) if is_loop else None,
-        damping_ratio=equivalent_viscous_damping(area, between_peaks, travel) if has_stiffness else None,
+        normalized_energy=normalized_energy(area, force_range, width) if is_loop else None,
+        damping_ratio=equivalent_viscous_damping(area, between_peaks, travel) if is_closed else None,
         secant_stiffness_kn_per_mm=between_peaks / travel if has_stiffness else None,
     )
 
@@ -141,8 +150,10 @@ def _cycle(history: History, number: int, start: float, end: float, is_complete:
 def _with_repetitions(cycles: list[Cycle]) -> list[Cycle]:
     """Number the cycles that repeat an amplitude, and set their strength against the first one's."""
 
-    def loss(force: float, first_force: float, first_displacement: float) -> float | None:
-        return 1 - force / first_force if first_force * first_displacement > 0 else None
+    def loss(force: float, first_force: float, first_displacement: float, first: Cycle, sign: int) -> float | None:
+        travel, swing = first.displacement_pos_mm - first.displacement_neg_mm, first.max_force_kn - first.min_force_kn
+        is_loaded = sign * first_displacement > _LOADED_SIDE * travel and sign * first_force > _LOADED_SIDE * swing
+        return 1 - force / first_force if is_loaded else None
 
     numbered: list[Cycle] = []
     for cycle in cycles:
@@ -151,8 +162,8 @@ def _with_repetitions(cycles: list[Cycle]) -> list[Cycle]:
             cycle = replace(
                 cycle,
                 repetition=numbered[-1].repetition + 1,
-                strength_loss_pos=loss(cycle.force_pos_kn, first.force_pos_kn, max(first.displacement_pos_mm, 0)),
-                strength_loss_neg=loss(cycle.force_neg_kn, first.force_neg_kn, min(first.displacement_neg_mm, 0)),
+                strength_loss_pos=loss(cycle.force_pos_kn, first.force_pos_kn, first.displacement_pos_mm, first, 1),
+                strength_loss_neg=loss(cycle.force_neg_kn, first.force_neg_kn, first.displacement_neg_mm, first, -1),
             )
         numbered.append(cycle)
     return numbered

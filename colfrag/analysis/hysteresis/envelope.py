@@ -27,8 +27,8 @@ class Envelope:
 
     @property
     def displacement_at_peak_mm(self) -> float:
-        """On a level top, the start of it."""
-        return float(self.displacement_mm[np.argmax(self.force_kn >= (1 - 1e-9) * self.peak_force_kn)])
+        """On a level top, the end of it, so that the rising branch holds the knee."""
+        return float(self.displacement_mm[self.force_kn >= (1 - 1e-9) * self.peak_force_kn][-1])
 
     @property
     def ultimate_displacement_mm(self) -> float:
@@ -94,11 +94,12 @@ def lost_strength_in_repeats(history: History, reversals: list[int], envelope: E
 
 
 def was_loaded_the_other_way(history: History, reversals: list[int], envelope: Envelope) -> bool:
-    """Whether the first push came from yielding in the other direction, and so passed zero under load."""
+    """Whether the first push came from yielding in the other direction, and so passed the start under load."""
+    origin = history.displacement_mm[0]
     first = next(push for push in _pushes(history, reversals) if push.displacement_mm[-1] > 0)
-    at_zero = first.force_kn[first.displacement_mm <= 0]
-    came_from_afar = first.displacement_mm[0] < -SAME_AMPLITUDE * envelope.ultimate_displacement_mm
-    return bool(came_from_afar and at_zero[-1] > _PRELOADED * envelope.peak_force_kn)
+    at_origin = first.force_kn[first.displacement_mm <= origin]
+    came_from_afar = first.displacement_mm[0] < min(origin, 0) - SAME_AMPLITUDE * envelope.ultimate_displacement_mm
+    return bool(came_from_afar and at_origin[-1] > _PRELOADED * envelope.peak_force_kn)
 
 
 def _without_relaxed_tip(displacement: Floats, force: Floats) -> tuple[Floats, Floats]:

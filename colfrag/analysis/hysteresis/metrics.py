@@ -82,7 +82,7 @@ class HysteresisMetrics:
     @property
     def normalized_energy(self) -> float | None:
         """The area of all loops over that of all their rectangles."""
-        loops = [(cycle.normalized_energy, cycle.rectangle_kn_mm) for cycle in self.cycles]
+        loops = [(cycle.normalized_energy, cycle.rectangle_knm) for cycle in self.cycles]
         whole = np.array([loop for loop in loops if loop[0] is not None])
         return float(np.average(whole[:, 0], weights=whole[:, 1])) if len(whole) else None
 

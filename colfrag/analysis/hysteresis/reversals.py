@@ -54,7 +54,7 @@ def find_reversals(history: History) -> list[int]:
 
 def _turning_points(history: History) -> list[int]:
     """Return both ends and every local extreme; of a pause at an extreme, its first point."""
-    steps = np.diff(_without_spikes(history.displacement_mm))
+    steps = np.diff(without_spikes(history.displacement_mm))
     moving = np.flatnonzero(steps)
     if not len(moving):
         return []
@@ -62,7 +62,7 @@ def _turning_points(history: History) -> list[int]:
     return [0, *(moving[:-1][signs[1:] != signs[:-1]] + 1).tolist(), len(steps)]
 
 
-def _without_spikes(displacement: Floats) -> Floats:
+def without_spikes(displacement: Floats) -> Floats:
     """Level single readings that leap towards zero and straight back, as when a gauge drops out."""
     if len(displacement) < 5:
         return displacement

@@ -22,11 +22,11 @@ class CalculatedForces:
     ideal_kn: float
 
 
-def tangent_yield(backbone: Backbone, stiffness_ratio: float = 0.1) -> YieldPoint:
-    """Return where the backbone's tangent falls to `stiffness_ratio` of the initial one (Ceangu and Cretu)."""
+def tangent_yield(backbone: Backbone) -> YieldPoint:
+    """Return where the backbone's tangent falls to 10% of the initial one (Ceangu and Cretu)."""
     if backbone.theta2 <= 1 + 1e-3:
         raise AnalysisError("the backbone does not soften before its peak (theta2 is not above 1)")
-    remaining = math.pow(stiffness_ratio, 1 / (backbone.theta2 - 1))
+    remaining = math.pow(0.1, 1 / (backbone.theta2 - 1))
     force = backbone.peak_force_kn * backbone.theta1 * (1 - math.pow(remaining, backbone.theta2))
     return YieldPoint((1 - remaining) * backbone.displacement_at_peak_mm, force)
 

@@ -6,7 +6,8 @@ CREATE TABLE colfrag_store.format (version INTEGER NOT NULL);
 -- What each file says.
 CREATE TABLE colfrag_store.files (
     file_id INTEGER NOT NULL, path TEXT NOT NULL, sha256 TEXT NOT NULL, kind TEXT NOT NULL,
-    loaded_at TIMESTAMP NOT NULL, assumed_encoding TEXT, statements TEXT NOT NULL, summary TEXT
+    loaded_at TIMESTAMP NOT NULL, assumed_encoding TEXT, statements TEXT NOT NULL, summary TEXT,
+    copies TEXT[] NOT NULL DEFAULT []
 );
 CREATE TABLE colfrag_store.recorded_histories (
     file_id INTEGER NOT NULL, displacement_mm DOUBLE[] NOT NULL, force_kn DOUBLE[] NOT NULL,
@@ -91,7 +92,8 @@ CREATE TABLE colfrag_store.backbones (
 CREATE TABLE colfrag_store.cycles (
     result_key TEXT NOT NULL, cycle INTEGER NOT NULL, first_step INTEGER, last_step INTEGER, is_complete BOOLEAN,
     displacement_pos_mm DOUBLE, displacement_neg_mm DOUBLE, force_pos_kn DOUBLE, force_neg_kn DOUBLE,
-    max_force_kn DOUBLE, min_force_kn DOUBLE, energy_knm DOUBLE, normalized_energy DOUBLE, damping_ratio DOUBLE,
+    max_force_kn DOUBLE, min_force_kn DOUBLE, rectangle_knm DOUBLE, energy_knm DOUBLE,
+    normalized_energy DOUBLE, damping_ratio DOUBLE,
     secant_stiffness_kn_per_mm DOUBLE, repetition INTEGER, strength_loss_pos DOUBLE, strength_loss_neg DOUBLE
 );
 

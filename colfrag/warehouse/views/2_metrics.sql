@@ -167,7 +167,7 @@ SELECT
     energy_knm,  -- Work done in the cycle.
     sum(energy_knm) OVER (PARTITION BY specimen_id ORDER BY cycle) AS cumulative_energy_knm,  -- Work done up to its end.
     normalized_energy,  -- Area of the loop over that of the rectangle through its extremes.
-    damping_ratio,  -- Equivalent viscous damping, as a fraction of critical.
+    damping_ratio,  -- Equivalent viscous damping, as a fraction of critical. NULL where the loop does not close.
     secant_stiffness_kn_per_mm,  -- From peak to peak.
     repetition,  -- 1 for the first cycle at an amplitude, 2 for the next, and so on.
     strength_loss_pos,  -- Share of force_pos_kn lost since the first cycle at this amplitude.

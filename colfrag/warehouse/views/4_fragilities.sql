@@ -34,7 +34,7 @@ SELECT
     beta_low,  -- 5% point of beta.
     beta_high,  -- Its 95% point.
     n_series,  -- Test series that the observations come from.
-    appearance_probability,  -- Share that reports this state, of the tests that report any damage.
+    appearance_probability,  -- Share that reports this state or a later one that implies it, of the tests that report any damage.
     trends,  -- Covariates that the predictions are corrected for; see residual_trends.
     is_synthetic,  -- True if it rests on made-up tests.
     is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
@@ -54,7 +54,7 @@ SELECT
     beta_low,  -- 5% point of beta.
     beta_high,  -- Its 95% point.
     n_series,  -- Test series that the observations come from.
-    appearance_probability,  -- Share that reports this state, of the tests that report any damage.
+    appearance_probability,  -- Share that reports this state or a later one that implies it, of the tests that report any damage.
     trends,  -- Covariates that the predictions are corrected for; see residual_trends.
     is_synthetic,  -- True if it rests on made-up tests.
     is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
