@@ -42,4 +42,4 @@ $(BIN)/pip:
 
 # A test opens the database with the oldest client that is supported.
 .venv/old-duckdb: | $(BIN)/pip
-	$(BIN)/pip install --quiet --target $@ 'duckdb==1.4.*'
+	$(BIN)/pip install --quiet --no-warn-conflicts --target $@ 'duckdb==1.4.*'
