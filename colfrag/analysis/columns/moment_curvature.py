@@ -96,7 +96,7 @@ class _Equilibrium:
         # Where crushed concrete allows several roots, the one on the loading path has the most curvature.
         last = len(trials) - 1 - carries[:count, ::-1].argmax(axis=1)
         bracket = (trials[last], trials[last + 1])
-        curvatures = find_root(self.unbalance, bracket, args=(strains,), tolerances={"xrtol": 1e-7}).x
+        curvatures = np.asarray(find_root(self.unbalance, bracket, args=(strains,), tolerances={"xrtol": 1e-7}).x)
         moments = self.resultant(curvatures, strains, power=1) / 1e6
         return [
             SectionState(curvature, moment, strain, curvature * self.bar_depth - strain)

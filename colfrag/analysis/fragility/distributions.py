@@ -80,7 +80,7 @@ def _estimate(family: Family, samples: Floats) -> tuple[Floats, Floats]:
         return slope
 
     rows = np.arange(len(standard), dtype=float)
-    shape = find_root(likelihood_slope, (0.01, 1e3), args=(rows,), tolerances={"xrtol": 1e-9}).x
+    shape = np.asarray(find_root(likelihood_slope, (0.01, 1e3), args=(rows,), tolerances={"xrtol": 1e-9}).x)
     log_mean_power = special.logsumexp(shape[:, None] * standard, axis=1) - math.log(standard.shape[1])
     return np.exp(centre + spread * (log_mean_power / shape).reshape(centre.shape)), shape.reshape(
         centre.shape
