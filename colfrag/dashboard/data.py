@@ -2,20 +2,19 @@
 
 import pandas as pd
 
+from colfrag.jobs.query import query
 from colfrag.warehouse import browsing
 from colfrag.warehouse.connection import database_path
-from colfrag.warehouse.queries import run_query
 
 
 def read(sql: str, *parameters: object) -> pd.DataFrame:
     """Run one of the queries in `warehouse.browsing`."""
-    frame: pd.DataFrame = run_query(database_path(), sql, parameters).to_pandas()
-    return frame
+    return query(sql, parameters=parameters)
 
 
-def has_specimens() -> bool:
-    return database_path().exists() and not read(browsing.SPECIMEN_NAMES).empty
-
-
-def synthetic_count() -> int:
-    return int(read(browsing.SPECIMEN_NAMES)["is_synthetic"].sum())
+def count_specimens() -> tuple[int, int]:
+    """Return how many specimens are loaded, and how many of them are synthetic."""
+    if not database_path().exists():
+        return 0, 0
+    specimens = read(browsing.SPECIMEN_NAMES)
+    return len(specimens), int(specimens["is_synthetic"].sum())

@@ -23,16 +23,15 @@ from colfrag.ingest.values import NUMERIC_PROPERTIES, parse_value, require_essen
 
 _OF_TESTS_ONLY = {
     *DAMAGE_PROPERTIES,
-    *(
-        "series",
-        "failure_mode",
-        "configuration",
-        "history_file",
-        "p_delta_case",
-        "top_length_mm",
-        "bottom_length_mm",
-    ),
-    *("reported_longitudinal_ratio", "reported_transverse_ratio"),
+    "series",
+    "failure_mode",
+    "configuration",
+    "history_file",
+    "p_delta_case",
+    "top_length_mm",
+    "bottom_length_mm",
+    "reported_longitudinal_ratio",
+    "reported_transverse_ratio",
 }
 COLUMN_KEYS = tuple(name for name in PROPERTIES if name not in _OF_TESTS_ONLY)
 
@@ -53,7 +52,7 @@ def read_column(path: Path) -> tuple[str, Column, list[str]]:
             raise InputError(f"{error}.") from error
     if column.section.shape is Shape.SQUARE:
         draft.note(IssueKind.ASSUMED, "shape", 'a "square" column has a spiral; with ties, write "rectangular"')
-    notes = [issue.detail for issue in draft.issues if issue.kind is not IssueKind.MISSING]
+    notes = [issue.detail for issue in draft.issues]
     return str(draft.values.get("name", path.stem)), column, notes
 
 

@@ -30,7 +30,8 @@ def measure(specimen: Specimen, reported: History | None) -> Rows:
     calculated = None
     if column := specimen.column:
         methods = (mander(column.section), razvi_saatcioglu(column.section))
-        rows["confinement"] = [{**asdict(core), "is_used": core == confinement(column.section)} for core in methods]
+        used = confinement(column.section)
+        rows["confinement"] = [{**asdict(core), "is_used": core == used} for core in methods]
         try:
             curve = moment_curvature(column.section, column.axial_load_kn)
             rows["sections"] = [_section_row(column, curve)]
