@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from colfrag.domain.errors import ColfragError, InputError
+from colfrag.domain.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from colfrag.jobs.capacity import column_capacity
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from colfrag.jobs.query import query
     from colfrag.jobs.recalibrate import recalibrate
 
-__all__ = ["ColfragError", "InputError", "column_capacity", "ingest_files", "query", "recalibrate"]
+__all__ = ["ColfragError", "InputError", "ReadOptions", "column_capacity", "ingest_files", "query", "recalibrate"]
 
 _JOBS = {
     "column_capacity": "capacity",

@@ -10,10 +10,11 @@ import numpy as np
 
 import colfrag
 from colfrag.domain.column import Bar, Column, Section, Shape, Ties
+from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import LoadedFile
 from colfrag.domain.specimen import History
 from colfrag.ingest.catalogue import assemble
-from colfrag.ingest.files import read_contents
+from colfrag.ingest.formats import Reading, read_contents
 
 PROJECT = Path(__file__).resolve().parents[1]
 
@@ -111,6 +112,39 @@ def spiral_table(*changes):
     return table_text(*changes, base=SPIRAL_ROW, delimiter="\t")
 
 
+ACI_ROW = {
+    "ID": "5",
+    "References": "Synthetic; A. (2001). A made-up report.",
+    "Authors": "Synthetic",
+    "Col.Name": "UnitS1",
+    "Section diameter D [in.]": "15.748",
+    "Clear Cover cc [in.]": "0.79",
+    "a [in.]": "62.992",
+    "No.of bars": "16",
+    "Bar dia. [in.]": "0.63",
+    "fy (longi. reinf.) [psi]": "63800",
+    "pL (longi. reinf.)": "0.0256",
+    "Trans. bar dia. [in.]": "0.315",
+    "Spacing of trans. reinf. (s) [in.]": "1.97",
+    "fy (trans. reinf.) [psi]": "47850",
+    "pt (trans. reinf. volumetric ratio)": "0.0114",
+    "f'c [psi]": "4567.5",
+    "Axial load(P) [kips]": "229.3",
+    "Splice length [in]": "0",
+    "Test setup": "3",
+    "Maximum lateral load (primary) (Vmax1) [kips]": "40",
+    "Drift ratio at Vmax1 [%]": "1.5",
+    "Drift ratio at 0.8Vmax1 [%]": "4",
+    "Drift ratio at 0.25Vmax1 [%]": "0",
+    "Drift ratio at axial failure (primary) [%]": "5",
+}
+
+
+def aci_table(*changes):
+    titles, _, body = table_text(*changes, base=ACI_ROW).partition("\n")
+    return f"{titles}\n[],a description{',' * len(ACI_ROW)}shifted\nDATASTART\n{body}"
+
+
 XML_RECORD = """<columnTests><columnTest id="PEER-SPD-7">
 <specimen><name>Synthetic et al. 2001, S1</name><type>Spiral</type></specimen>
 <materialProperties><concreteStrength units="MPa">33.5</concreteStrength></materialProperties>
@@ -141,19 +175,25 @@ HTML_RECORD = """<html><body><table>
 """
 
 
-def read(text, stem="file"):
-    return read_contents(text if isinstance(text, bytes) else text.encode(), stem)
+def read(text, name="file", subject=None, force_data=None, **options):
+    data = text if isinstance(text, bytes) else text.encode()
+    [contents] = read_contents(data, Reading(name, ReadOptions(**options), subject, force_data))
+    return contents
 
 
-def catalogue_of(texts):
+def catalogue_of(texts, exclusions=()):
     """Put together files that are given as {path: text}, in that order."""
     files = []
     for file_id, (name, text) in enumerate(texts.items(), start=1):
         path = Path("/files", name)
         contents = read(text, path.stem)
         summary = contents.recorded and contents.recorded.summary
-        files.append(LoadedFile(file_id, path, contents.kind, contents.statements, summary, contents.assumed_encoding))
-    return assemble(files)
+        files.append(
+            LoadedFile(
+                file_id, path, contents.kind, contents.statements, summary, contents.assumed_encoding, contents.notes
+            )
+        )
+    return assemble(files, exclusions)
 
 
 def write_files(texts):

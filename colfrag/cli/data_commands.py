@@ -1,4 +1,4 @@
-"""Commands that load, query and show data. Each imports its job when it runs, so that --help is quick."""
+"""Commands that query and show data. Each imports its job when it runs, so that --help is quick."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from colfrag.cli.options import Database, WorkerCount, database
-from colfrag.cli.output import Format, print_rows, say, showing_progress, warn
+from colfrag.cli.output import Format, print_rows, say, showing_progress
 
 
 def demo(
@@ -25,40 +25,6 @@ def demo(
     shown = f'"{target}"' if " " in str(target) else target
     say("\nThese tests are synthetic: the numbers show how colfrag works, and say nothing of real columns.")
     say(f'Next: colfrag dashboard --db {shown}\n      colfrag sql --db {shown} "select * from fragilities"')
-
-
-def ingest(
-    context: typer.Context,
-    paths: Annotated[list[Path], typer.Argument(help="Files or folders, in any order.", readable=False)],
-    db: Database = None,
-    workers: WorkerCount = None,
-) -> None:
-    """Load property tables, histories, record pages, damage tables and corrections, and measure the tests.
-
-    Example: colfrag ingest peer/ my_corrections.csv
-    """
-    from colfrag.cli.summaries import print_holdings
-    from colfrag.jobs.ingest import ingest_files
-
-    target = database(context, db)
-    with showing_progress() as progress:
-        report = ingest_files(paths, target, workers=workers, progress=progress)
-    for label, messages in (("Skipped, as no format matches", report.skipped), ("Warning", report.warnings)):
-        for message in messages[:20]:
-            warn(f"{label}: {message}")
-        if len(messages) > 20:
-            warn(f"{label}: and {len(messages) - 20} more")
-    if report.skipped:
-        warn("To learn what a skipped file lacks, name it in the command.")
-    for error in report.errors:
-        warn(f"Error: {error}")
-    say(
-        f"Files: {len(report.loaded)} loaded, {len(report.unchanged)} unchanged, "
-        f"{len(report.skipped)} skipped, {len(report.errors)} refused."
-    )
-    if report.loaded or report.unchanged:
-        print_holdings(target)
-    raise typer.Exit(2 if report.errors else 0)
 
 
 def sql(

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from colfrag.cli import data_commands, model_commands
+from colfrag.cli import data_commands, file_commands, model_commands, specimen_commands
 from colfrag.cli.options import Database
 from colfrag.cli.output import say, warn
 from colfrag.domain.errors import ColfragError, InputError
@@ -17,10 +17,17 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 export = typer.Typer(
     no_args_is_help=True, help="Print a model or a calibration for use elsewhere.", rich_markup_mode=None
 )
+fetch = typer.Typer(no_args_is_help=True, help="Download a public database.", rich_markup_mode=None)
 
 for command in (
     data_commands.demo,
-    data_commands.ingest,
+    file_commands.hysteresis,
+    file_commands.motion,
+    file_commands.template,
+    file_commands.ingest,
+    specimen_commands.exclude,
+    specimen_commands.remove,
+    specimen_commands.restore,
     model_commands.recalibrate,
     model_commands.calibrate,
     model_commands.capacity,
@@ -31,6 +38,8 @@ for command in (
     app.command()(command)
 export.command("script")(model_commands.export_script)
 export.command("calibration")(model_commands.export_calibration)
+fetch.command("peer")(file_commands.fetch_peer)
+app.add_typer(fetch, name="fetch")
 app.add_typer(export, name="export")
 
 

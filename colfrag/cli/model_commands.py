@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from colfrag.cli.options import Database, ModelName, WorkerCount, database
+from colfrag.cli.options import AsJson, Database, ModelName, WorkerCount, database
 from colfrag.cli.output import print_json, print_rows, say, showing_progress, warn
 from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, CalibrationRequest
 from colfrag.domain.column import FailureMode, Shape
@@ -80,7 +80,7 @@ def capacity(
         typer.Option(metavar="NAME", help='"reference" ships with colfrag; "default" and others are in the database.'),
     ] = REFERENCE_CALIBRATION,
     drift: Annotated[float | None, typer.Option(help="Also give the damage at this drift ratio, such as 0.02.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
     db: Database = None,
 ) -> None:
     """Give the calibrated capacities of a column that was never tested.

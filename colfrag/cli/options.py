@@ -12,6 +12,7 @@ Database = Annotated[
 WorkerCount = Annotated[
     int | None, typer.Option("--workers", min=1, metavar="N", help="Worker processes. Default: one a core.")
 ]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ModelName = Annotated[str, typer.Option("--model", metavar="NAME", help="The column model.")]
 
 

@@ -17,6 +17,7 @@ from rich.markup import escape
 from colfrag.jobs.progress import Progress
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_MOST_WARNINGS = 20
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -37,6 +38,13 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     print(printable(text), file=sys.stderr)
+
+
+def warn_of_some(label: str, messages: Sequence[object]) -> None:
+    for message in messages[:_MOST_WARNINGS]:
+        warn(f"{label}: {message}")
+    if len(messages) > _MOST_WARNINGS:
+        warn(f"{label}: and {len(messages) - _MOST_WARNINGS} more")
 
 
 def print_json(value: object) -> None:

@@ -17,6 +17,10 @@ def print_holdings(database: Path) -> None:
         f"{database} holds {held.specimens:,} specimens{synthetic}, {held.histories:,} histories with "
         f"{held.points:,} points, and {held.observations:,} damage observations."
     )
+    if held.linked_specimens:
+        say(f"{held.linked_specimens:,} ACI 369 specimens are the same tests as PEER ones, and count once in a fit.")
+    if held.motions or held.hazard_curves:
+        say(f"It also holds {held.motions:,} ground motions and {held.hazard_curves:,} hazard curves.")
     if held.issues:
         say(f"Data issues: {_tally(held.issues)}. See the view data_issues.")
     if held.has_outdated_calibration:

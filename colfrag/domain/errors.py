@@ -1,6 +1,6 @@
 """The errors that colfrag explains to its user."""
 
-from pathlib import Path
+from pathlib import PurePath
 
 
 class ColfragError(Exception):
@@ -10,7 +10,7 @@ class ColfragError(Exception):
 class InputError(ColfragError):
     """A file, query or option that cannot be used as it is."""
 
-    def __init__(self, cause: str, path: Path | None = None, line: int | None = None) -> None:
+    def __init__(self, cause: str, path: PurePath | None = None, line: int | None = None) -> None:
         super().__init__(cause, path, line)
         self.cause = cause
         self.path = path

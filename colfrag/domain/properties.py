@@ -32,6 +32,7 @@ _COVER = Number(0, 500)
 _DIAMETER = Number(1, 100, zero_is_unreported=True)
 _STEEL = Number(100, 3000, zero_is_unreported=True)
 _RATIO = Number(0, 0.2, zero_is_unreported=True)
+_DRIFT = Number(0, 0.4, zero_is_unreported=True)
 _LEGS = Number(1, 50, zero_is_unreported=True)
 
 DAMAGE_PROPERTIES = {f"{state}_mm": state for state in REPORTED_STATES}
@@ -75,6 +76,11 @@ PROPERTIES: dict[str, Number | Text] = {
     "shear_legs": _LEGS,
     "reported_longitudinal_ratio": _RATIO,
     "reported_transverse_ratio": _RATIO,
+    "reported_peak_force_kn": Number(0, 1e6, zero_is_unreported=True),
+    "reported_drift_at_peak": _DRIFT,
+    "reported_drift_at_80_percent": _DRIFT,
+    "reported_drift_at_25_percent": _DRIFT,
+    "reported_drift_at_axial_failure": _DRIFT,
     "history_file": Text(),
     **dict.fromkeys(DAMAGE_PROPERTIES, Number(0, 20_000, zero_is_unreported=True)),
 }

@@ -6,8 +6,10 @@ from enum import StrEnum
 from pathlib import Path
 
 from colfrag.domain.arrays import Floats
+from colfrag.domain.hazard import HazardCurve
+from colfrag.domain.motion import Motion
 from colfrag.domain.properties import Value
-from colfrag.domain.specimen import History
+from colfrag.domain.specimen import History, IssueKind
 
 
 class FileKind(StrEnum):
@@ -18,6 +20,19 @@ class FileKind(StrEnum):
     DAMAGE_TABLE = "damage_table"
     CORRECTIONS = "corrections"
     HISTORY = "history"
+    MOTION = "motion"
+    SEARCH_REPORT = "search_report"
+    HAZARD = "hazard"
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was dropped, assumed or mended while a file was read."""
+
+    kind: IssueKind
+    property: str
+    detail: str
+    value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -38,16 +53,21 @@ class Statement:
 
 @dataclass(frozen=True)
 class HistorySummary:
-    """What the checks across files need to know of a history, without its points."""
+    """What the checks across files need to know of a history, without its points.
+
+    While `is_drift` holds, the displacements are drift ratios that wait for their specimen's length.
+    `is_log` marks displacements from a laboratory's own file, which may not be those of a cantilever.
+    """
 
     digest: str
     max_displacement_mm: float
     max_force_kn: float
     first_displacement_mm: float
     largest_step_mm: float
-    force_opposes_displacement: bool
     least_axial_load_kn: float | None
     most_axial_load_kn: float | None
+    is_drift: bool = False
+    is_log: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +79,16 @@ class RecordedHistory:
 
 @dataclass(frozen=True)
 class FileContents:
+    """All of a file or, if several of a workbook's sheets are read, all of the named `sheet`."""
+
     kind: FileKind
     statements: tuple[Statement, ...] = ()
     recorded: RecordedHistory | None = None
+    motions: tuple[Motion, ...] = ()
+    hazard_curves: tuple[HazardCurve, ...] = ()
+    notes: tuple[Note, ...] = ()
     assumed_encoding: str | None = None
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,3 +101,18 @@ class LoadedFile:
     statements: tuple[Statement, ...]
     summary: HistorySummary | None
     assumed_encoding: str | None
+    notes: tuple[Note, ...] = ()
+    sheet: str | None = None
+
+    @property
+    def name(self) -> str:
+        """What a specimen may call this file: a sheet goes by its own name."""
+        return self.sheet or self.path.name
+
+    @property
+    def stem(self) -> str:
+        return self.sheet or self.path.stem
+
+    @property
+    def place(self) -> str:
+        return f'{self.path}, sheet "{self.sheet}"' if self.sheet else str(self.path)

@@ -84,7 +84,8 @@ class Specimen:
     """All that the loaded files say of one test.
 
     `properties` holds reported values only. `column` and `rig` add the assumed ones, and are None,
-    with the reason beside them, where no assumption would do.
+    with the reason beside them, where no assumption would do. `history_scale` is the length by which a
+    history of drifts is multiplied.
     """
 
     specimen_id: str
@@ -100,6 +101,9 @@ class Specimen:
     history_digest: str | None
     history_suspicion: str | None
     observations: tuple[Observation, ...]
+    history_scale: float = 1.0
+    same_test_as: str | None = None
+    excluded_because: str | None = None
 
     def require_column(self) -> Column:
         if self.column is None:
@@ -130,6 +134,15 @@ class Specimen:
 
 
 @dataclass(frozen=True)
+class Exclusion:
+    """A user's decision to keep a specimen out of all fits or, if `is_removed`, out of the catalogue."""
+
+    specimen_id: str
+    reason: str
+    is_removed: bool
+
+
+@dataclass(frozen=True)
 class Catalogue:
     specimens: tuple[Specimen, ...]
     issues: tuple[DataIssue, ...]
@@ -144,6 +157,7 @@ class Catalogue:
                     specimen.properties,
                     specimen.input_key,
                     [(seen.limit_state, seen.displacement_mm) for seen in specimen.observations],
+                    *filter(None, [specimen.excluded_because]),
                 )
                 for specimen in self.specimens
             ]

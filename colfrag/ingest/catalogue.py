@@ -1,36 +1,60 @@
 """All loaded files, put together into specimens."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from colfrag.domain.errors import AnalysisError
+from colfrag.domain.keys import content_key
 from colfrag.domain.properties import DAMAGE_PROPERTIES
-from colfrag.domain.sources import LoadedFile
-from colfrag.domain.specimen import Catalogue, DataIssue, IssueKind, Specimen
+from colfrag.domain.sources import HistorySummary, LoadedFile
+from colfrag.domain.specimen import Catalogue, DataIssue, Exclusion, IssueKind, Specimen
 from colfrag.ingest import checks, completion
 from colfrag.ingest.linking import link_histories
 from colfrag.ingest.merge import Draft, merge_statements
+from colfrag.ingest.same_tests import link_same_tests
 from colfrag.ingest.series import assign_series
 
 
-def assemble(files: Sequence[LoadedFile]) -> Catalogue:
+def assemble(files: Sequence[LoadedFile], exclusions: Sequence[Exclusion] = ()) -> Catalogue:
     drafts, unplaced = merge_statements(files)
-    assign_series(drafts)
+    twins = link_same_tests(drafts)
+    assign_series(drafts, twins)
     histories, orphans = link_histories(drafts, files)
+    decided = {exclusion.specimen_id: exclusion for exclusion in exclusions}
+    removed = {exclusion.specimen_id for exclusion in exclusions if exclusion.is_removed}
+    drafts = [draft for draft in drafts if draft.specimen_id not in removed]
     first_with_history: dict[str, str] = {}
-    specimens = [_specimen(draft, histories.get(draft.specimen_id), first_with_history) for draft in drafts]
-    encodings = [
-        DataIssue(
-            None,
-            IssueKind.ASSUMED,
-            "encoding",
-            f"{file.path.name} was read as {file.assumed_encoding}: if names look wrong, save it as UTF-8",
-            file_id=file.file_id,
-        )
-        for file in files
-        if file.assumed_encoding and file.statements
-    ]
-    issues = [issue for draft in drafts for issue in draft.issues]
-    return Catalogue(tuple(specimens), (*issues, *unplaced, *orphans, *encodings))
+    specimens = []
+    for draft in drafts:
+        specimen = _specimen(draft, histories.get(draft.specimen_id), first_with_history)
+        twin = twins[draft.specimen_id].specimen_id if draft.specimen_id in twins else None
+        reason = decided[draft.specimen_id].reason if draft.specimen_id in decided else None
+        if reason is None and twin in decided:
+            reason = f"as for {twin}, the same test: {decided[twin].reason}"
+        specimens.append(replace(specimen, same_test_as=twin, excluded_because=reason))
+    owners = {file.file_id: specimen_id for specimen_id, file in histories.items()}
+    of_files = [issue for file in files for issue in _issues_of_file(file, owners.get(file.file_id))]
+    issues = [*(issue for draft in drafts for issue in draft.issues), *unplaced, *orphans, *of_files]
+    return Catalogue(tuple(specimens), tuple(issue for issue in issues if issue.specimen_id not in removed))
+
+
+def _issues_of_file(file: LoadedFile, specimen_id: str | None) -> Iterator[DataIssue]:
+    for note in file.notes:
+        yield DataIssue(specimen_id, note.kind, note.property, f"{file.name}: {note.detail}", note.value, file.file_id)
+    if file.assumed_encoding and file.statements:
+        detail = f"{file.name} was read as {file.assumed_encoding}: if names look wrong, give --encoding"
+        yield DataIssue(None, IssueKind.ASSUMED, "encoding", detail, file_id=file.file_id)
+
+
+def _in_mm(drifts: HistorySummary, length_mm: float) -> HistorySummary:
+    return replace(
+        drifts,
+        digest=content_key(drifts.digest, length_mm),
+        max_displacement_mm=drifts.max_displacement_mm * length_mm,
+        first_displacement_mm=drifts.first_displacement_mm * length_mm,
+        largest_step_mm=drifts.largest_step_mm * length_mm,
+        is_drift=False,
+    )
 
 
 def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history: dict[str, str]) -> Specimen:
@@ -51,6 +75,11 @@ def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history:
         draft.note(IssueKind.MISSING, "failure_mode", "no failure mode is reported")
 
     summary = history_file.summary if history_file else None
+    history_scale = 1.0
+    if summary and summary.is_drift:
+        summary, history_scale = _in_mm(summary, measured_length), measured_length
+        detail = f"the history's drifts are multiplied by measured_length_mm, {measured_length:g}"
+        draft.note(IssueKind.ASSUMED, "history", detail, measured_length)
     if summary:
         checks.check_history(draft, summary)
         first = first_with_history.setdefault(summary.digest, draft.specimen_id)
@@ -74,4 +103,5 @@ def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history:
         history_digest=summary.digest if summary else None,
         history_suspicion=history_suspicion,
         observations=checks.observations(draft, summary),
+        history_scale=history_scale,
     )

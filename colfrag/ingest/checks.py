@@ -32,8 +32,12 @@ def check_section(draft: Draft, section: Section) -> None:
 
 
 def check_history(draft: Draft, history: HistorySummary) -> None:
-    if history.force_opposes_displacement:
-        draft.note(IssueKind.SUSPECT, "history", "the force opposes the displacement: one of the signs is reversed")
+    if history.is_log and draft.values.get("configuration") == "double_curvature":
+        detail = (
+            f"{draft.specimen_id} is in double curvature, and its log is taken to hold the equivalent cantilever's "
+            "displacement, half the total. If it holds the total, halve it or give it as a drift"
+        )
+        draft.note(IssueKind.ASSUMED, "history_file", detail)
     if history.max_displacement_mm > _LARGEST_DRIFT * float(draft.values["length_mm"]):
         detail = f"the displacement reaches {history.max_displacement_mm:g} mm, over half the column's length"
         draft.note(IssueKind.SUSPECT, "history", detail)

@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from colfrag.domain.errors import InputError
+from colfrag.ingest import limits
 from colfrag.ingest.numerals import DecimalMark, decimal_mark
-from colfrag.ingest.text import quoted
+from colfrag.ingest.text import first_lines, quoted
 
 _DELIMITERS = "\t,;|"
 _LINES_BEFORE_TITLES = 30
@@ -64,29 +65,31 @@ def at_line(line: int) -> Iterator[None]:
         raise
 
 
-def find_table(text: str, is_title_row: Callable[[list[str]], bool]) -> Table | None:
-    """Return the table under the first line whose plain titles pass the test."""
-    for index, line in enumerate(text.split("\n", _LINES_BEFORE_TITLES)[:_LINES_BEFORE_TITLES]):
+def find_table(text: str, is_title_row: Callable[[list[str]], bool], remarks: Collection[str] = ()) -> Table | None:
+    """Return the table under the first line whose plain titles pass the test, less rows with a cell in `remarks`."""
+    for index, line in enumerate(first_lines(text, _LINES_BEFORE_TITLES)):
         for delimiter in (delimiter for delimiter in _DELIMITERS if delimiter in line):
             try:
                 cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
             except csv.Error:
                 continue
-            titles = [plain_title(cell) for cell in cells]
+            titles = [plain_title(cell) for cell in cells[: limits.COLUMNS.most + 1]]
             if is_title_row(titles):
+                limits.TABLE_CHARACTERS.check(len(text))
+                limits.COLUMNS.check(len(titles), index + 1)
                 body = "".join(text.split("\n", index + 1)[index + 1 :])
-                return _read_rows(titles, index + 1, delimiter, body)
+                return _read_rows(titles, index + 1, delimiter, body, remarks)
     return None
 
 
-def _read_rows(titles: list[str], title_line: int, delimiter: str, body: str) -> Table:
+def _read_rows(titles: list[str], title_line: int, delimiter: str, body: str, remarks: Collection[str]) -> Table:
     unique = [
         f"{title}#{titles[: place + 1].count(title)}" if title and title in titles[:place] else title
         for place, title in enumerate(titles)
     ]
     rows = []
     for line, cells in _records(body, delimiter, title_line):
-        if not any(cells) or [plain_title(cell) for cell in cells] == titles:
+        if not any(cells) or any(cell in remarks for cell in cells) or [plain_title(cell) for cell in cells] == titles:
             continue
         named = {title: cell for title, cell in zip(unique, cells, strict=False) if title}
         if sum(map(bool, named.values())) != sum(map(bool, cells)):

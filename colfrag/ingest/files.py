@@ -1,25 +1,18 @@
-"""Finding the files under the paths that a user names, and telling their formats."""
+"""Finding the files under the paths that a user names."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
+from pathlib import Path, PurePath
 
 from colfrag.domain.errors import InputError
-from colfrag.domain.sources import FileContents
-from colfrag.ingest.own_tables import read_own_table
-from colfrag.ingest.peer_history import read_peer_history
-from colfrag.ingest.peer_html import read_peer_html
-from colfrag.ingest.peer_table import read_peer_table
-from colfrag.ingest.peer_xml import read_peer_xml
-from colfrag.ingest.text import decode
 
-_DATA_SUFFIXES = {"", ".txt", ".csv", ".tsv", ".tab", ".dat", ".prn", ".xml", ".html", ".htm"}
+_DATA_SUFFIX = re.compile(
+    r"|\.(txt|csv|tsv|tab|dat|prn|out|log|asc|xml|html?|json|xlsx|xlsm|xls|zip|at2|acc|smc|v[12]c?|(ew|ns|ud)[12]?)",
+    re.IGNORECASE,
+)
 _LITTER = (".", "~$", "__MACOSX")
-
-
-class UnknownFormatError(InputError):
-    """The file is in none of the formats that colfrag reads."""
 
 
 @dataclass(frozen=True)
@@ -29,9 +22,13 @@ class FoundFile:
     path: Path
     was_named: bool
 
-    @property
-    def may_hold_data(self) -> bool:
-        return self.was_named or self.path.suffix.lower() in _DATA_SUFFIXES
+
+def may_hold_data(path: PurePath) -> bool:
+    return bool(_DATA_SUFFIX.fullmatch(path.suffix))
+
+
+def is_litter(name: str) -> bool:
+    return name.startswith(_LITTER)
 
 
 def find_files(paths: Iterable[Path]) -> tuple[dict[Path, FoundFile], list[InputError]]:
@@ -57,29 +54,7 @@ def _walk(folder: Path, errors: list[InputError]) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder, onerror=note, followlinks=True):
         visited.add(Path(parent).resolve())
         folders[:] = sorted(
-            name for name in folders if not name.startswith(_LITTER) and Path(parent, name).resolve() not in visited
+            name for name in folders if not is_litter(name) and Path(parent, name).resolve() not in visited
         )
-        files = (Path(parent, name) for name in sorted(names) if not name.startswith(_LITTER))
+        files = (Path(parent, name) for name in sorted(names) if not is_litter(name))
         yield from (file for file in files if file.is_file())
-
-
-def read_contents(data: bytes, file_stem: str) -> FileContents:
-    """Read a file in whichever known format its contents show."""
-    decoded = decode(data)
-    text = decoded.text
-    if not text.strip():
-        raise UnknownFormatError("the file is empty.", line=1)
-    contents = (
-        read_peer_xml(text)
-        or read_peer_html(text, file_stem)
-        or read_peer_table(text)
-        or read_own_table(text)
-        or read_peer_history(text)
-    )
-    if contents is None:
-        raise UnknownFormatError(
-            "the format is not recognised. A table needs a column specimen_id or peer_id, or PEER's titles; "
-            "a history needs a title line and then its number of points.",
-            line=1,
-        )
-    return replace(contents, assumed_encoding=decoded.assumed_encoding)

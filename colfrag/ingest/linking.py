@@ -24,15 +24,19 @@ def link_histories(
     free = _by_link_or_id(drafts, [file for file in histories if file.file_id not in claimed], candidates)
     for draft in drafts:
         if (path := _named_path(draft)) and not candidates[draft.specimen_id]:
-            namesakes = [file for file in free if file.path.name.lower() == path.name.lower()]
-            if len(namesakes) == 1:
+            namesakes = [file for file in free if file.name.lower() == path.name.lower()]
+            own_sheets = [file for file in namesakes if file.path == draft.files["history_file"].path]
+            if len(namesakes := own_sheets or namesakes) == 1:
                 candidates[draft.specimen_id] = namesakes
-                detail = f'"{path}" is not beside the table of {draft.specimen_id}, so {namesakes[0].path} is used'
+                if own_sheets:
+                    continue
+                detail = f'"{path}" is not beside the table of {draft.specimen_id}, so {namesakes[0].place} is used'
                 draft.note(IssueKind.ASSUMED, "history_file", detail)
 
     placed = {file.file_id for named in candidates.values() for file in named}
+    cure = "belongs to no specimen yet: name it under history_file in a specimen table (see `colfrag template`)"
     orphans = [
-        DataIssue(None, IssueKind.MISSING, "specimen", f"{file.path} belongs to no specimen yet", file_id=file.file_id)
+        DataIssue(None, IssueKind.MISSING, "specimen", f"{file.place} {cure}", file_id=file.file_id)
         for file in histories
         if file.file_id not in placed
     ]
@@ -55,7 +59,7 @@ def _named_path(draft: Draft) -> Path | None:
 
 def _at_named_paths(drafts: Sequence[Draft], histories: list[LoadedFile]) -> dict[str, list[LoadedFile]]:
     """Match each `history_file` as a path from its table's folder."""
-    by_path = {file.path: file for file in histories}
+    by_path = {file.path: file for file in histories if not file.sheet}
     found: dict[str, list[LoadedFile]] = defaultdict(list)
     for draft in drafts:
         if path := _named_path(draft):
@@ -76,10 +80,10 @@ def _by_link_or_id(
         for label in _labels(draft.specimen_id):
             by_label[label].append(draft)
     left_over = []
-    for file in sorted(histories, key=lambda file: file.path.name.lower() in by_link):
+    for file in sorted(histories, key=lambda file: file.name.lower() in by_link):
         # A specimen that names another history still keeps its own stray file from a more distant namesake.
-        nearest = _nearest(by_label[_label(file.path.stem)], file)
-        owners = by_link.get(file.path.name.lower()) or ([nearest] if nearest and not _named_path(nearest) else [])
+        nearest = _nearest(by_label[_label(file.stem)], file)
+        owners = by_link.get(file.name.lower()) or ([nearest] if nearest and not _named_path(nearest) else [])
         for draft in owners:
             candidates[draft.specimen_id].append(file)
         if not owners:
@@ -120,6 +124,6 @@ def _choose(draft: Draft, files: list[LoadedFile]) -> LoadedFile | None:
     chosen = draft.files["history"] = files[-1]
     for other in files[:-1]:
         if other.summary != chosen.summary:
-            detail = f"{draft.specimen_id} has two histories: {chosen.path} is used, and {other.path} is not"
+            detail = f"{draft.specimen_id} has two histories: {chosen.place} is used, and {other.place} is not"
             draft.note(IssueKind.SUSPECT, "history_file", detail)
     return chosen

@@ -6,6 +6,7 @@ from colfrag.domain.errors import InputError
 from colfrag.domain.properties import DAMAGE_PROPERTIES, ESSENTIAL_PROPERTIES, PROPERTIES, Value
 from colfrag.domain.sources import FileContents, FileKind, Statement
 from colfrag.ingest.delimited import Row, Table, at_line, find_table
+from colfrag.ingest.own_titles import with_property_names
 from colfrag.ingest.values import (
     NUMERIC_PROPERTIES,
     is_blank,
@@ -20,26 +21,32 @@ _ID_TITLES = ("specimen_id", "peer_id")
 _IGNORED_TITLES = ("notes", "note", "remarks", "remark", "comment")
 _WITHDRAWN = "not reported"
 
+_Rows = Iterator[tuple[Row, str, dict[str, Value]]]
+
 
 def read_own_table(text: str) -> FileContents | None:
     table = find_table(text, lambda titles: any(title in titles for title in _ID_TITLES))
     if table is None:
         return None
-    table.allow_only([*_ID_TITLES, *PROPERTIES, "reason", *_IGNORED_TITLES])
+    table, sizes = with_property_names(table)
     stated = PROPERTIES.keys() & table.titles
+    if not stated and len(table.rows) > 2 and len({row.cells.get("specimen_id") for row in table.rows} - {None}) == 1:
+        return None  # This is one specimen's log.
+    table.allow_only([*_ID_TITLES, *PROPERTIES, "reason", *_IGNORED_TITLES])
+    rows = _parsed_rows(table, sizes)
     if "reason" in table.titles:
-        return FileContents(FileKind.CORRECTIONS, _corrections(table))
+        return FileContents(FileKind.CORRECTIONS, _corrections(rows))
     if stated & DAMAGE_PROPERTIES.keys() and stated <= {*DAMAGE_PROPERTIES, "name", "comments"}:
-        return FileContents(FileKind.DAMAGE_TABLE, one_row_a_specimen(_damage(table)))
+        return FileContents(FileKind.DAMAGE_TABLE, one_row_a_specimen(_damage(rows)))
     if missing := [name for name in ESSENTIAL_PROPERTIES if name not in stated]:
         raise InputError(
             f'a corrections table needs the column "reason", and a specimen table {", ".join(missing)}.',
             line=table.title_line,
         )
-    return FileContents(FileKind.PROPERTY_TABLE, one_row_a_specimen(_specimens(table)))
+    return FileContents(FileKind.PROPERTY_TABLE, one_row_a_specimen(_specimens(rows)))
 
 
-def _parsed_rows(table: Table) -> Iterator[tuple[Row, str, dict[str, Value]]]:
+def _parsed_rows(table: Table, sizes: dict[str, float]) -> _Rows:
     mark = table.decimal_mark(NUMERIC_PROPERTIES)
     for row in table.rows:
         with at_line(row.line):
@@ -52,27 +59,27 @@ def _parsed_rows(table: Table) -> Iterator[tuple[Row, str, dict[str, Value]]]:
                 for name, text in row.cells.items()
                 if name in PROPERTIES
                 and text.lower() != _WITHDRAWN
-                and (value := parse_value(name, text, mark)) is not None
+                and (value := parse_value(name, text, mark, sizes[name])) is not None
             }
         yield row, identifier, values
 
 
-def _specimens(table: Table) -> Iterator[Statement]:
-    for row, identifier, values in _parsed_rows(table):
+def _specimens(rows: _Rows) -> Iterator[Statement]:
+    for row, identifier, values in rows:
         with at_line(row.line):
             require_essentials(values)
         yield Statement(identifier, values, row.line)
 
 
-def _damage(table: Table) -> Iterator[Statement]:
-    for row, identifier, values in _parsed_rows(table):
+def _damage(rows: _Rows) -> Iterator[Statement]:
+    for row, identifier, values in rows:
         yield Statement(identifier, {name: values[name] for name in DAMAGE_PROPERTIES if name in values}, row.line)
 
 
-def _corrections(table: Table) -> tuple[Statement, ...]:
+def _corrections(rows: _Rows) -> tuple[Statement, ...]:
     statements = []
     earlier: dict[tuple[str, str], tuple[Value | None, int]] = {}
-    for row, identifier, values in _parsed_rows(table):
+    for row, identifier, values in rows:
         changes = {
             name: values.get(name) for name, text in row.cells.items() if name in PROPERTIES and not is_blank(text)
         }

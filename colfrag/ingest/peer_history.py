@@ -7,37 +7,80 @@ import numpy as np
 
 from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import InputError
-from colfrag.domain.keys import content_key
-from colfrag.domain.sources import FileContents, FileKind, HistorySummary, RecordedHistory
+from colfrag.domain.read_options import ReadOptions
+from colfrag.domain.sources import FileContents
 from colfrag.domain.specimen import History
+from colfrag.domain.units import find_unit
 from colfrag.ingest.delimited import at_line
+from colfrag.ingest.histories import LARGEST_VALUE, history_contents
+from colfrag.ingest.logs.vocabulary import DISPLACEMENT, DRIFT, FORCE
 from colfrag.ingest.numerals import decimal_mark, is_number, parse_number
+from colfrag.ingest.text import first_lines
+from colfrag.ingest.titles import split_title
+from colfrag.ingest.unsettled import NeedsOptionError
 
 _FILLER = ' \t,;|"\u00a0'
 _COUNT = re.compile(r"([1-9][0-9]{0,2}(?:[,.][0-9]{3})+|[1-9][0-9]{0,9})(?:[.,]0{1,2})?(?:[\s,;|\"]+0(?:[.,]0*)?)*")
 _LINES_BEFORE_COUNT = 10
 _LABELS = ("displacement", "force", "axial load")
-_LARGEST_VALUE = 1e7
 
 
-def read_peer_history(text: str) -> FileContents | None:
-    lines = text.split("\n", _LINES_BEFORE_COUNT)
-    found = _find_count(lines[:_LINES_BEFORE_COUNT])
+def read_peer_history(text: str, options: ReadOptions) -> FileContents | None:
+    head = first_lines(text, _LINES_BEFORE_COUNT + 3)
+    found = _find_count(head[:_LINES_BEFORE_COUNT])
     if found is None:
         return None
     count_line, declared = found
-    body = "\n".join(lines[count_line:])
+    below = [line for line in head[count_line:] if line.strip(_FILLER)]
+    # Column titles, or a single column, show a laboratory's own file with some number in its heading.
+    if below and (not re.search(r"\d", below[0]) or all(len(_cells(line, _delimiter(below))) < 2 for line in below)):
+        return None
+    body = "".join(text.split("\n", count_line)[count_line:])
+    if _is_row_under_titles(head[: count_line - 1], re.findall(r"[\d.]+", head[count_line - 1]), declared, body):
+        return None
+    _require_own_units(head[: count_line - 1], count_line, options)
     points = _plain_points(body)
     if points is None:
         points = _careful_points(body, count_line + 1)
     if len(points) != declared:
         raise InputError(
-            f"{declared} points are declared, but {len(points)} follow. Is the file cut off or edited?",
+            f"{declared} points are declared, but {len(points)} follow. Is the file cut off or edited? "
+            f"If this line is data and no count, give --skip-lines {count_line - 1}.",
             line=count_line,
         )
     history = History(points[:, 0].copy(), points[:, 1].copy())
     axial_load = points[:, 2].copy() if points.shape[1] > 2 and points[:, 2].any() else None
-    return FileContents(FileKind.HISTORY, recorded=RecordedHistory(history, axial_load, _summary(history, axial_load)))
+    return history_contents(history, axial_load_kn=axial_load)
+
+
+def _is_row_under_titles(above: list[str], count_cells: list[str], declared: int, body: str) -> bool:
+    """A log's first row, such as 1,0,0, looks like a count. Its titles and the number of rows tell them apart."""
+    names = [split_title(cell)[0] for line in above for cell in re.split(r"[\t,;|]|\s{2,}|(?<=[)\]])\s", line)]
+    displacement, force = (
+        next((place for place, name in enumerate(names) if any(one.is_in(name) for one in quantities)), None)
+        for quantities in ((DISPLACEMENT, DRIFT), (FORCE,))
+    )
+    if displacement is None or force is None:
+        return False
+    # A lone number is no row of data, so it must be the count unless the columns are in the other order.
+    is_count = len(count_cells) == 1 or declared == sum(1 for _ in re.finditer(r"(?m)^.*?\d", body))
+    return force < displacement or not is_count
+
+
+def _require_own_units(titles: list[str], count_line: int, options: ReadOptions) -> None:
+    words = re.findall(r"[(\[]([^()\[\]]{1,12})[)\]]|\b(inch(?:es)?|kips?|lbf?)\b", " ".join(titles), re.IGNORECASE)
+    texts = [*map("".join, words), options.displacement_unit or "", options.force_unit or ""]
+    # In a specimen's name, (N) is as likely north as newtons.
+    others = [text for text in texts[:-2] if len(text) > 1] + texts[-2:]
+    if (
+        options.displacement
+        or options.force
+        or any((unit := find_unit(text)) and unit.name not in ("mm", "kN", "MPa") for text in others)
+    ):
+        raise NeedsOptionError(
+            "a title and a point count mark PEER's layout, which is displacement in mm and then force in kN. To read "
+            f"it otherwise, give --skip-lines {count_line} with --displacement-unit and --force-unit."
+        )
 
 
 def _find_count(lines: list[str]) -> tuple[int, int] | None:
@@ -60,7 +103,7 @@ def _plain_points(body: str) -> Floats | None:
         points = np.loadtxt(io.StringIO(body), comments=None, ndmin=2)
     except ValueError:
         return None
-    return points if points.shape[1] in (2, 3) and (np.abs(points) < _LARGEST_VALUE).all() else None
+    return points if points.shape[1] in (2, 3) and (np.abs(points) < LARGEST_VALUE).all() else None
 
 
 def _careful_points(body: str, first_line: int) -> Floats:
@@ -78,7 +121,7 @@ def _careful_points(body: str, first_line: int) -> Floats:
             values = [parse_number(cell, mark, label) for cell, label in zip(row, _LABELS, strict=False)]
             if len(row) != width:
                 raise InputError(f"the row should hold {', '.join(_LABELS[:width])}, but has {len(row)} values.")
-            if max(map(abs, values)) >= _LARGEST_VALUE:
+            if max(map(abs, values)) >= LARGEST_VALUE:
                 raise InputError(f"{max(values, key=abs):g} is too large for mm or kN.")
             points[index] = values
     return points
@@ -100,19 +143,3 @@ def _cells(line: str, delimiter: str) -> list[str]:
     else:
         cells = line.rstrip(_FILLER).split(delimiter)
     return [cell.strip().strip('"').strip() for cell in cells]
-
-
-def _summary(history: History, axial_load_kn: Floats | None) -> HistorySummary:
-    displacement = history.displacement_mm
-    # The sign convention of a recorded axial load is not stated, so only its size is compared.
-    axial = None if axial_load_kn is None else np.percentile(np.abs(axial_load_kn), [5, 95])
-    return HistorySummary(
-        digest=content_key(history),
-        max_displacement_mm=float(np.abs(displacement).max()),
-        max_force_kn=float(np.abs(history.force_kn).max()),
-        first_displacement_mm=float(displacement[0]),
-        largest_step_mm=float(np.abs(np.diff(displacement)).max(initial=0.0)),
-        force_opposes_displacement=history.force_opposes_displacement,
-        least_axial_load_kn=None if axial is None else float(axial[0]),
-        most_axial_load_kn=None if axial is None else float(axial[1]),
-    )

@@ -7,6 +7,8 @@ from bs4 import BeautifulSoup
 
 from colfrag.domain.errors import InputError
 from colfrag.domain.sources import FileContents, FileKind
+from colfrag.ingest import limits
+from colfrag.ingest.markup import check_nesting
 from colfrag.ingest.peer_record import Field, record_statement
 from colfrag.ingest.values import peer_id
 
@@ -81,16 +83,22 @@ _ROWS: dict[tuple[str, str], dict[str, str]] = {
 
 def read_peer_html(text: str, file_stem: str) -> FileContents | None:
     """Read a record page. The page has no id, so one is taken from a file name like 029 or ...id=29."""
-    if not re.search(r">\s*Specimen\s+Information\s*<", text, re.IGNORECASE):
+    if not re.search(r">\s*Specimen\s+Information\s*<", text[: limits.PAGE_CHARACTERS.most], re.IGNORECASE):
         return None
+    limits.PAGE_CHARACTERS.check(len(text))
+    check_nesting(text, is_html=True)
     page = BeautifulSoup(text, "html.parser")
     fields, headings = _fields(page)
     if "record information" not in headings:
         raise InputError('the page is cut off before "Record Information".', line=text.count("\n") + 1)
-    links = [str(link["href"]) for link in page.find_all("a", href=True) if "(data)" in link.get_text()]
     number = re.fullmatch(r"(?:.*id[=_-]?|peer[_-]?)?(0*[1-9][0-9]{0,8})", file_stem, re.IGNORECASE)
-    statement = record_statement(peer_id(number[1]) if number else None, fields, links[0] if links else None)
+    statement = record_statement(peer_id(number[1]) if number else None, fields, data_link(page))
     return FileContents(FileKind.RECORD, (replace(statement, id_is_from_file_name=True),))
+
+
+def data_link(page: BeautifulSoup) -> str | None:
+    """Return the address of the history, as the page writes it."""
+    return next((str(link["href"]) for link in page.find_all("a", href=True) if "(data)" in link.get_text()), None)
 
 
 def _fields(page: BeautifulSoup) -> tuple[dict[str, Field], list[str]]:

@@ -8,7 +8,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from colfrag.domain.errors import InputError
 from colfrag.domain.sources import FileContents, FileKind, Statement
+from colfrag.ingest import limits
 from colfrag.ingest.delimited import at_line
+from colfrag.ingest.markup import check_nesting
 from colfrag.ingest.peer_record import Field, record_statement
 from colfrag.ingest.values import one_row_a_specimen, peer_id
 
@@ -84,6 +86,8 @@ class _NumberedParser(ElementTree.DefusedXMLParser):
 def read_peer_xml(text: str) -> FileContents | None:
     if not re.search(r"<(\w+:)?columnTest", text[:5000]):
         return None
+    limits.TABLE_CHARACTERS.check(len(text))
+    check_nesting(text, is_html=False)
     parser = _NumberedParser()
     try:
         # The text is decoded already, so its declaration has nothing more to say.

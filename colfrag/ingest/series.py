@@ -1,24 +1,26 @@
 """Test series from specimen names. Validation leaves out whole series, so one must not split in two."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 
+from colfrag.domain.properties import Value
 from colfrag.domain.specimen import IssueKind
+from colfrag.ingest.aci369 import ACI_SOURCE
 from colfrag.ingest.merge import Draft
 
 _AUTHORS_AND_YEAR = re.compile(r"(.*?[^\W\d].*?)[\s,(]+((?:19|20)\d\d)\b")
 _SAME_SPELLING = 0.85
 
 
-def assign_series(drafts: Sequence[Draft]) -> None:
-    """Give a name and a series to each specimen that lacks them."""
+def assign_series(drafts: Sequence[Draft], twins: Mapping[str, Draft]) -> None:
+    """Give a name and a series to each specimen that lacks them. `twins` holds PEER's copies of ACI tests."""
     seen: list[str] = []
     before = ""
     for draft in drafts:
         source, _, label = draft.specimen_id.partition(":")
         name = str(draft.values.setdefault("name", label))
-        if "series" in draft.values:
+        if "series" in draft.values or source == ACI_SOURCE:
             continue
         if source != "peer":
             draft.values["series"] = source
@@ -33,6 +35,19 @@ def assign_series(drafts: Sequence[Draft]) -> None:
         elif series not in seen:
             seen.append(series)
         draft.values["series"] = before = spelling
+    _assign_aci_series([draft for draft in drafts if draft.specimen_id.startswith(f"{ACI_SOURCE}:")], twins)
+
+
+def _assign_aci_series(drafts: Sequence[Draft], twins: Mapping[str, Draft]) -> None:
+    """A test joins its twin's series, or else that of a test by the same first author within two years."""
+    seen: list[tuple[str, int, Value]] = []
+    for draft in sorted(drafts, key=lambda draft: draft.specimen_id not in twins):
+        own = series_of(str(draft.values["name"]))
+        found = _AUTHORS_AND_YEAR.match(own)
+        author, year = (found[1].split()[0], int(found[2])) if found else (own, 0)
+        related = next((series for name, then, series in seen if name == author and abs(year - then) <= 2), own)
+        twin = twins.get(draft.specimen_id)
+        seen.append((author, year, draft.values.setdefault("series", twin.values["series"] if twin else related)))
 
 
 def series_of(name: str) -> str:

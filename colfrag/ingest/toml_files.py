@@ -18,7 +18,7 @@ from colfrag.domain.specimen import IssueKind
 from colfrag.ingest import completion
 from colfrag.ingest.delimited import at_line
 from colfrag.ingest.merge import Draft
-from colfrag.ingest.text import decode, quoted
+from colfrag.ingest.text import decode, file_bytes, quoted
 from colfrag.ingest.values import NUMERIC_PROPERTIES, parse_value, require_essentials
 
 _OF_TESTS_ONLY = {
@@ -30,8 +30,7 @@ _OF_TESTS_ONLY = {
     "p_delta_case",
     "top_length_mm",
     "bottom_length_mm",
-    "reported_longitudinal_ratio",
-    "reported_transverse_ratio",
+    *(name for name in PROPERTIES if name.startswith("reported_")),
 }
 COLUMN_KEYS = tuple(name for name in PROPERTIES if name not in _OF_TESTS_ONLY)
 
@@ -95,10 +94,8 @@ def _naming(path: Path) -> Iterator[None]:
 def _entries(path: Path, known: Collection[str]) -> Iterator[tuple[str, Any, int]]:
     """Yield each key with its value and line."""
     try:
-        text = decode(path.read_bytes()).text
+        text = decode(file_bytes(path)).text
         entries = tomllib.loads(text)
-    except OSError as error:
-        raise InputError(f"the file cannot be read ({error.strerror}).") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not valid TOML: {error}.") from error
     for key, value in entries.items():

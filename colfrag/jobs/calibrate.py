@@ -87,7 +87,7 @@ def _calibration_key(model: Model, request: CalibrationRequest, cases: Sequence[
         (
             (case.specimen.specimen_id, case.specimen.series, case.specimen.properties.get("failure_mode")),
             (case.specimen.column, case.specimen.history_suspicion, case.predicted_mm, case.unpredicted),
-            (case.yield_mm, case.reach_mm),
+            (case.yield_mm, case.reach_mm, case.specimen.same_test_as, case.specimen.excluded_because),
             [(seen.limit_state, seen.displacement_mm, seen.suspicion) for seen in case.specimen.observations],
         )
         for case in cases

@@ -11,13 +11,18 @@ from colfrag.ingest.catalogue import assemble
 from colfrag.warehouse import histories
 from colfrag.warehouse.catalogue import save_catalogue
 from colfrag.warehouse.connection import Connection
+from colfrag.warehouse.exclusions import stored_exclusions
 from colfrag.warehouse.files import loaded_files
 
 _HISTORIES_AT_ONCE = 250
 
 
+def current_catalogue(connection: Connection) -> Catalogue:
+    return assemble(loaded_files(connection), stored_exclusions(connection))
+
+
 def refresh_catalogue(connection: Connection) -> Catalogue:
-    catalogue = assemble(loaded_files(connection))
+    catalogue = current_catalogue(connection)
     if save_catalogue(connection, catalogue):
         by_key = {key: specimen for specimen in catalogue.specimens if (key := specimen.history_key)}
         stored = histories.keep_conversions(connection, by_key)
@@ -36,15 +41,16 @@ def batches(specimens: Sequence[Specimen]) -> Iterator[list[Specimen]]:
 
 
 def reported_histories(connection: Connection, specimens: Sequence[Specimen]) -> list[History | None]:
-    wanted = {
-        specimen.history_file_id: specimen.history_digest
-        for specimen in specimens
-        if specimen.history_file_id and specimen.history_digest
-    }
+    wanted = {specimen.history_file_id for specimen in specimens if specimen.history_file_id}
     found = histories.recorded_histories(connection, wanted)
-    if set(wanted.values()) - found.keys():
+    if wanted - found.keys():
         raise DatabaseError("Another job replaced a history while this one ran. Run this one again.")
-    return [found.get(specimen.history_digest or "") for specimen in specimens]
+    return [
+        History(specimen.history_scale * history.displacement_mm, history.force_kn)
+        if (history := found.get(specimen.history_file_id or 0))
+        else None
+        for specimen in specimens
+    ]
 
 
 def _convert(specimen: Specimen, history: History | None) -> tuple[Floats | None, Floats | None]:

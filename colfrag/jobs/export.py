@@ -10,13 +10,11 @@ from colfrag.analysis.columns.replay import replay_targets_mm
 from colfrag.analysis.solver.script import stand_alone_script
 from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.models import BUILT_IN_MODELS
-from colfrag.ingest.catalogue import assemble
-from colfrag.jobs.catalogue import reported_histories
+from colfrag.jobs.catalogue import current_catalogue, reported_histories
 from colfrag.jobs.metrics import effective_history
 from colfrag.jobs.recalibrate import find_model
 from colfrag.warehouse.calibrations import current_coefficients
 from colfrag.warehouse.connection import reading
-from colfrag.warehouse.files import loaded_files
 from colfrag.warehouse.models import stored_models
 
 
@@ -24,7 +22,7 @@ def model_script(database: Path, specimen_id: str, model_name: str) -> str:
     """Return an OpenSeesPy script of the specimen's replay or, if it has no history, of a push."""
     with reading(database) as connection:
         model = find_model(model_name, stored_models(connection) | BUILT_IN_MODELS)
-        specimens = [one for one in assemble(loaded_files(connection)).specimens if one.specimen_id == specimen_id]
+        specimens = [one for one in current_catalogue(connection).specimens if one.specimen_id == specimen_id]
         if not specimens:
             raise InputError(f'there is no specimen "{specimen_id}". Ids read like peer:7.', database)
         [reported] = reported_histories(connection, specimens)

@@ -1,17 +1,16 @@
 """Loading files: read them all, store the good ones in one transaction, and measure the new tests."""
 
-import hashlib
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from colfrag.domain.errors import InputError
+from colfrag.domain.read_options import NO_OPTIONS, ReadOptions
 from colfrag.domain.sources import LoadedFile
-from colfrag.domain.specimen import Catalogue, IssueKind
-from colfrag.ingest.files import FoundFile, UnknownFormatError, find_files, read_contents
-from colfrag.ingest.linking import is_expected_history
+from colfrag.domain.specimen import IssueKind
+from colfrag.ingest.files import find_files
 from colfrag.jobs.catalogue import refresh_catalogue
+from colfrag.jobs.file_sorter import FileSorter, IngestReport
 from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.progress import Progress, no_progress
 from colfrag.jobs.stages import run_stage
@@ -23,21 +22,11 @@ from colfrag.warehouse.connection import database_path, writing
 _TO_WARN_OF = ("specimen", "encoding", "history_file")
 
 
-@dataclass
-class IngestReport:
-    """What became of each file. Nothing was loaded from a file that has an error."""
-
-    loaded: list[Path] = field(default_factory=list)
-    unchanged: list[Path] = field(default_factory=list)
-    skipped: list[Path] = field(default_factory=list)
-    errors: list[InputError] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
 def ingest_files(
     paths: Iterable[str | os.PathLike[str]],
     database: str | os.PathLike[str] | None = None,
     *,
+    options: ReadOptions = NO_OPTIONS,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> IngestReport:
@@ -48,13 +37,17 @@ def ingest_files(
     target = database_path(database)
     found, errors = find_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
     report = IngestReport(errors=errors)
+    if options.force_file is not None:
+        found.pop(Path(options.force_file).resolve(), None)
+        if len(found) > 1:
+            raise InputError("--force-file belongs to one file of displacements. Name only that file.")
     if not found:
         report.errors = errors or [InputError("there are no files to load in the given folders.")]
         return report
     with writing(target) as connection:
-        known = files.file_hashes(connection)
+        known = files.fingerprints(connection)
 
-    reader = _Reader(report, known, elsewhere=known.keys() - found.keys())
+    reader = FileSorter(report, known, found, options)
     for done, (real_path, file) in enumerate(found.items(), start=1):
         reader.read(real_path, file)
         progress("Reading files", done, len(found))
@@ -70,6 +63,9 @@ def ingest_files(
         for issue in catalogue.issues
         if issue.property in _TO_WARN_OF and issue.kind is not IssueKind.CORRECTED
     ]
+    notes = [(file.path.name, note) for file in reader.new for part in file.contents for note in part.notes]
+    notes.sort(key=lambda pair: pair[1].property == "columns")
+    report.warnings += [f"{name}: {note.detail}" for name, note in notes]
 
     with Workers(workers) as pool:
         measured = run_stage(target, METRICS, catalogue.specimens, pool, progress)
@@ -90,67 +86,3 @@ def _lingering(loaded: list[LoadedFile], new_paths: set[Path]) -> list[str]:
         for file in loaded
         if subjects(file) & renewed and not file.path.exists()
     ]
-
-
-class _Reader:
-    """Sorts files into new, unchanged, moved and bad."""
-
-    def __init__(self, report: IngestReport, known: dict[Path, str], elsewhere: set[Path]) -> None:
-        self.report = report
-        self.known = known
-        self.twins = {(path.name, known[path]): path for path in sorted(elsewhere)}
-        self.new: list[files.NewFile] = []
-        self.moved: dict[Path, Path] = {}
-        self.unknown: list[tuple[Path, InputError]] = []
-
-    def read(self, real_path: Path, file: FoundFile) -> None:
-        if not file.may_hold_data and real_path not in self.known:
-            self.report.skipped.append(file.path)
-            return
-        try:
-            self._read(real_path, file)
-        except InputError as error:
-            was_loaded = real_path in self.known
-            outcome = "What was loaded from it before is kept." if was_loaded else "Nothing was loaded from this file."
-            named = InputError(f"{error.cause} {outcome}", file.path, error.line)
-            if isinstance(error, UnknownFormatError) and not (file.was_named or was_loaded):
-                self.unknown.append((file.path, named))
-            else:
-                self.report.errors.append(named)
-
-    def _read(self, real_path: Path, file: FoundFile) -> None:
-        try:
-            str(real_path).encode()
-            data = real_path.read_bytes()
-        except UnicodeError as error:
-            raise InputError("the file's name is not valid Unicode; rename it.") from error
-        except OSError as error:
-            raise InputError(f"the file cannot be read ({error.strerror}).") from error
-        sha256 = hashlib.sha256(data).hexdigest()
-        if self.known.get(real_path) == sha256:
-            self.report.unchanged.append(file.path)
-        elif real_path not in self.known and (twin := self.twins.pop((real_path.name, sha256), None)):
-            self.moved[twin] = real_path
-            self.report.unchanged.append(file.path)
-        else:
-            self.new.append(files.NewFile(real_path, sha256, read_contents(data, real_path.stem)))
-            self.report.loaded.append(file.path)
-
-    def follow_moved_folders(self) -> None:
-        """A file that changed is still the same file if its folder was moved, as its unchanged neighbours show."""
-        origins = {new.parent: old.parent for old, new in self.moved.items()}
-        for file in self.new:
-            if file.path not in self.known and file.path.parent in origins:
-                old = origins[file.path.parent] / file.path.name
-                if old in self.known and old not in self.moved and not old.exists():
-                    self.moved[old] = file.path
-
-    def judge_unknown_formats(self, catalogue: Catalogue) -> None:
-        """A folder may hold notes and photographs, but a text file that is named like a history must be one."""
-        for path, error in self.unknown:
-            if is_expected_history(path, catalogue.specimens):
-                self.report.errors.append(error)
-            else:
-                self.report.skipped.append(path)
-        if self.report.skipped and not (self.report.loaded or self.report.unchanged or self.report.errors):
-            self.report.errors.append(InputError("none of the files is in a format that colfrag reads."))

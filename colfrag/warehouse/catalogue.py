@@ -14,6 +14,9 @@ class Counts:
     histories: int
     points: int
     observations: int
+    linked_specimens: int
+    motions: int
+    hazard_curves: int
     issues: dict[str, int]
     has_outdated_calibration: bool
 
@@ -55,7 +58,10 @@ def _specimen_row(position: int, specimen: Specimen) -> Row:
         "file_id": specimen.file_id,
         "history_file_id": specimen.history_file_id,
         "history_key": specimen.history_key,
+        "history_scale": specimen.history_scale,
         "input_key": specimen.input_key,
+        "same_test_as": specimen.same_test_as,
+        "excluded_because": specimen.excluded_because,
     }
     if column := specimen.column:
         row["gross_area_mm2"] = column.section.gross_area_mm2
@@ -68,8 +74,9 @@ def _specimen_row(position: int, specimen: Specimen) -> Row:
 def counts(connection: Connection) -> Counts:
     [row] = connection.execute(
         "SELECT count(*), count(*) FILTER (is_synthetic), count(history_file), "
-        "(SELECT count(*) FROM histories), (SELECT count(*) FROM damage_observations) FROM specimens"
+        "(SELECT count(*) FROM histories), (SELECT count(*) FROM damage_observations), count(same_test_as), "
+        "(SELECT count(*) FROM motions), (SELECT count(*) FROM colfrag_store.hazard_curves) FROM specimens"
     ).fetchall()
     issues = connection.execute("SELECT kind, count(*) FROM data_issues GROUP BY kind ORDER BY kind").fetchall()
     outdated = connection.execute("FROM calibrations WHERE is_current AND is_outdated").fetchall()
-    return Counts(row[0], row[1], row[2], row[3], row[4], dict(issues), bool(outdated))
+    return Counts(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], dict(issues), bool(outdated))

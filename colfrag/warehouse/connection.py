@@ -15,6 +15,7 @@ import duckdb
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import DatabaseError, InputError
 from colfrag.warehouse import schema
 
@@ -44,12 +45,23 @@ def require_database(path: Path) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
-    """Open the database so that SQL can change nothing, and reach no other file."""
+    """Open the database so that SQL can change nothing, and reach no other file. An older file is migrated first."""
     require_database(path)
     with _attached(path, "READ_ONLY") as connection:
-        if schema.stored_version(connection, path) < schema.format_version():
+        version = schema.stored_version(connection, path)
+        if version == 0:
             raise InputError("the database is not set up yet. Run `colfrag ingest` first.", path)
-        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        if version == schema.format_version():
+            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+            yield connection
+            return
+    if not os.access(path, os.W_OK):
+        raise InputError(
+            "an older colfrag wrote this file. Make it writable, or copy it, so that it can be updated.", path
+        )
+    with writing(path):
+        pass
+    with reading(path) as connection:
         yield connection
 
 
@@ -81,6 +93,11 @@ def insert(connection: Connection, table: str, rows: Sequence[Row]) -> None:
 
 def select(connection: Connection, sql: str, parameters: Sequence[object] = ()) -> pa.Table:
     return connection.sql(sql, params=parameters or None).to_arrow_table()
+
+
+def arrays(table: pa.Table, name: str) -> list[Floats]:
+    """Return each cell of a column of lists."""
+    return [cell.values.to_numpy(zero_copy_only=False) for cell in table[name]]
 
 
 @contextmanager

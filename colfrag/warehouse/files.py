@@ -1,25 +1,41 @@
 """The loaded files and what each says."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from colfrag.domain.sources import FileContents, FileKind, HistorySummary, LoadedFile, Statement
-from colfrag.warehouse.connection import Connection, insert
+from colfrag.domain.read_options import ReadOptions
+from colfrag.domain.sources import FileContents, FileKind, HistorySummary, LoadedFile, Note, Statement
+from colfrag.domain.specimen import IssueKind
+from colfrag.warehouse.connection import Connection, Row, insert
+
+_CONTENT_TABLES = ("recorded_histories", "motions", "hazard_curves")
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """All that decides what a file gives: its bytes, its options, and the other files that were read with it."""
+
+    sha256: str
+    options: ReadOptions
+    companions_key: str | None
 
 
 @dataclass(frozen=True)
 class NewFile:
     path: Path
-    sha256: str
-    contents: FileContents
+    fingerprint: Fingerprint
+    contents: Sequence[FileContents]
 
 
-def file_hashes(connection: Connection) -> dict[Path, str]:
-    rows = connection.execute("SELECT path, sha256 FROM colfrag_store.files").fetchall()
-    return {Path(path): sha256 for path, sha256 in rows}
+def fingerprints(connection: Connection) -> dict[Path, Fingerprint]:
+    rows = connection.execute("SELECT path, sha256, options, companions_key FROM colfrag_store.files").fetchall()
+    return {
+        Path(path): Fingerprint(sha256, ReadOptions(**json.loads(options or "{}")), key)
+        for path, sha256, options, key in rows
+    }
 
 
 def move_files(connection: Connection, new_paths: dict[Path, Path], copied: Collection[Path]) -> None:
@@ -48,34 +64,51 @@ def replace_files(connection: Connection, files: Sequence[NewFile], still_presen
         "UPDATE colfrag_store.files SET copies = [] WHERE list_has_any(copies, ?::TEXT[])",
         [[str(file.path) for file in files]],
     )
-    connection.execute(
-        "DELETE FROM colfrag_store.recorded_histories WHERE file_id NOT IN (SELECT file_id FROM colfrag_store.files)"
-    )
-    now = datetime.now(UTC).replace(tzinfo=None)
-    rows, histories = [], []
-    for file_id, file in enumerate(files, start=last_id + 1):
-        recorded = file.contents.recorded
-        rows.append(
-            {
-                "file_id": file_id,
-                "path": str(file.path),
-                "sha256": file.sha256,
-                "kind": file.contents.kind,
-                "loaded_at": now,
-                "assumed_encoding": file.contents.assumed_encoding,
-                "statements": json.dumps([vars(statement) for statement in file.contents.statements]),
-                "summary": json.dumps(asdict(recorded.summary)) if recorded else None,
-            }
+    for table in _CONTENT_TABLES:
+        connection.execute(
+            f"DELETE FROM colfrag_store.{table} WHERE file_id NOT IN (SELECT file_id FROM colfrag_store.files)"
         )
-        if recorded:
-            histories.append({"file_id": file_id, **vars(recorded.history), "axial_load_kn": recorded.axial_load_kn})
-    insert(connection, "files", rows)
-    insert(connection, "recorded_histories", histories)
+    now = datetime.now(UTC).replace(tzinfo=None)
+    parts = [(file, contents) for file in files for contents in file.contents]
+    tables: dict[str, list[Row]] = {table: [] for table in ("files", *_CONTENT_TABLES)}
+    for file_id, (file, contents) in enumerate(parts, start=last_id + 1):
+        for table, row in _rows(file, contents):
+            tables[table].append({**row, "file_id": file_id, **({"loaded_at": now} if table == "files" else {})})
+    for table, rows in tables.items():
+        insert(connection, table, rows)
+
+
+def _rows(file: NewFile, contents: FileContents) -> Iterator[tuple[str, Row]]:
+    recorded, options = contents.recorded, file.fingerprint.options.given
+    yield (
+        "files",
+        {
+            "path": str(file.path),
+            "sheet": contents.sheet,
+            "sha256": file.fingerprint.sha256,
+            "options": json.dumps(options) if options else None,
+            "companions_key": file.fingerprint.companions_key,
+            "kind": contents.kind,
+            "assumed_encoding": contents.assumed_encoding,
+            "statements": json.dumps([vars(statement) for statement in contents.statements]),
+            "summary": json.dumps(asdict(recorded.summary)) if recorded else None,
+            "notes": json.dumps([vars(note) for note in contents.notes]),
+        },
+    )
+    if recorded:
+        yield "recorded_histories", {**vars(recorded.history), "axial_load_kn": recorded.axial_load_kn}
+    for motion in contents.motions:
+        own = {name: value for name, value in vars(motion).items() if name != "recording"}
+        yield "motions", {**own, **vars(motion.recording), "points": len(motion.acceleration_g), "pga_g": motion.pga_g}
+    for number, curve in enumerate(contents.hazard_curves, start=1):
+        measure = {"measure": str(curve.measure), "period_s": curve.measure.period_s, "unit": curve.measure.unit}
+        yield "hazard_curves", {**vars(curve), **measure, "curve": number}
 
 
 def loaded_files(connection: Connection) -> list[LoadedFile]:
     rows = connection.execute(
-        "SELECT file_id, path, kind, statements, summary, assumed_encoding FROM colfrag_store.files ORDER BY file_id"
+        "SELECT file_id, path, kind, statements, summary, assumed_encoding, notes, sheet "
+        "FROM colfrag_store.files ORDER BY file_id"
     ).fetchall()
     return [
         LoadedFile(
@@ -85,6 +118,8 @@ def loaded_files(connection: Connection) -> list[LoadedFile]:
             tuple(Statement(**{**fields, "doubts": tuple(fields["doubts"])}) for fields in json.loads(statements)),
             HistorySummary(**json.loads(summary)) if summary else None,
             assumed_encoding,
+            tuple(Note(**{**fields, "kind": IssueKind(fields["kind"])}) for fields in json.loads(notes or "[]")),
+            sheet,
         )
-        for file_id, path, kind, statements, summary, assumed_encoding in rows
+        for file_id, path, kind, statements, summary, assumed_encoding, notes, sheet in rows
     ]

@@ -2,32 +2,21 @@
 
 from collections.abc import Collection, Mapping
 
-import pyarrow as pa
-
 from colfrag.domain.arrays import Floats
 from colfrag.domain.specimen import History
-from colfrag.warehouse.connection import Connection, insert, select
+from colfrag.warehouse.connection import Connection, arrays, insert, select
 
 
-def _arrays(table: pa.Table, name: str) -> list[Floats]:
-    return [cell.values.to_numpy(zero_copy_only=False) for cell in table[name]]
-
-
-def recorded_histories(connection: Connection, digests_by_file: Mapping[int, str]) -> dict[str, History]:
-    """Return the histories of the given files, by digest. One that has been replaced is left out."""
+def recorded_histories(connection: Connection, file_ids: Collection[int]) -> dict[int, History]:
+    """Return the histories of the given files. One that has been replaced is left out."""
     table = select(
         connection,
         "SELECT file_id, displacement_mm, force_kn FROM colfrag_store.recorded_histories "
         "WHERE file_id IN (SELECT unnest(?::INTEGER[]))",
-        [list(digests_by_file)],
+        [list(file_ids)],
     )
-    columns = zip(
-        table["file_id"].to_pylist(),
-        _arrays(table, "displacement_mm"),
-        _arrays(table, "force_kn"),
-        strict=True,
-    )
-    return {digests_by_file[file_id]: History(displacement, force) for file_id, displacement, force in columns}
+    histories = map(History, arrays(table, "displacement_mm"), arrays(table, "force_kn"))
+    return dict(zip(table["file_id"].to_pylist(), histories, strict=True))
 
 
 def keep_conversions(connection: Connection, history_keys: Collection[str]) -> set[str]:

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from colfrag.domain.errors import InputError
 from colfrag.ingest.numerals import parse_number
-from tests.samples import HISTORY, HTML_RECORD, XML_RECORD, catalogue_of, read, spiral_table, table_text
+from tests.samples import HISTORY, HTML_RECORD, XML_RECORD, aci_table, catalogue_of, read, spiral_table, table_text
 
 DAMAGE = "peer_id,cover_crushing_mm,bar_buckling_mm\n7,12.5,\n8,,40.25\n"
 CORRECTIONS = "specimen_id,concrete_strength_mpa,reason\npeer:7,35.5,cores\n"
-SAMPLES = [HISTORY, spiral_table(), table_text(), DAMAGE, CORRECTIONS, XML_RECORD, HTML_RECORD]
+SAMPLES = [HISTORY, spiral_table(), table_text(), DAMAGE, CORRECTIONS, XML_RECORD, HTML_RECORD, aci_table()]
 
 
 def meaning(text):
@@ -88,7 +88,7 @@ def test_title_rows_and_windows_text():
         ("T\n3\n0\t0\n1\t2\n", 2, "3 points are declared, but 2"),
         ("T\n2\n0\t0\n1\t1,250\n", 4, "decimal mark or a thousands separator"),
         ("T\n3\n0.5\t0.5\n1.5\t2,5\n2.5\t3.5\n", 4, "decimal mark of this file"),
-        ("displacement_in,force_kip\n0,0\n1,2\n", 1, "not recognised"),
+        ("Minutes of the meeting\nNobody came.\n", 1, "not recognised"),
         ("T\n2\n0\t0\n\0\0\0\n", 4, "not plain text"),
         (spiral_table({"f'c ": "4500"}), 2, "Check its unit"),
         (spiral_table({"Cross Section ": "X"}), 2, "shape"),
@@ -98,7 +98,13 @@ def test_title_rows_and_windows_text():
         (spiral_table({}, {"P ": "5"}), 3, "other values on line 2"),
         (table_text({"bar_count": "8.5"}), 2, "whole number"),
         (table_text({"name": '"open'}, {"specimen_id": "C2"}), 2, "quotes"),
-        ("peer_id,bar_buckling_in\n7,2\n", 1, "bar_buckling_mm"),
+        ("peer_id,bar_buckling\n7,2\n", 1, "bar_buckling_mm"),
+        ("peer_id,bar_buckling_kn\n7,2\n", 1, "bar_buckling_mm"),
+        ("peer_id,bar_buckling_in,bar_buckling_mm\n7,2,50\n", 1, "two columns"),
+        ("peer_id,bar_buckling_mm\n,in\n7,2\n", 1, "has the unit in under it"),
+        (aci_table({"f'c [psi]": "31.5"}), 4, "Check its unit"),
+        (aci_table({"Test setup": "9"}), 4, "configuration"),
+        (aci_table().replace("[kips]", "[kN]"), 1, "Axial load"),
         ("peer_id,bar_buckling_mm\n7,2,5\n", 2, "no column title"),
         ("peer_id,bar_buckling_mm\n7,-2\n", 2, "outside"),
         ("peer_id,p_delta_case,reason\n7,1,\n", 2, "needs a reason"),
@@ -118,6 +124,29 @@ def test_bad_files_are_refused_with_line_and_cause(text, line, cause):
     assert caught.value.line == line
 
 
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Specimen ID,Shape,Depth (in),length_ft,Axial load [kips],concrete_strength_psi,reported_drift_at_peak (%)",
+        "specimen_id,shape,depth,length,axial_load,concrete_strength,reported_drift_at_peak\n,-,in,ft,kip,psi,%",
+    ],
+)
+def test_a_table_may_be_in_other_units(head):
+    [statement] = read(head + "\nC1,circular,16,5,100,4000,2\n").statements
+    assert list(statement.values.values())[1:] == pytest.approx([406.4, 1524, 444.822, 27.579, 0.02], rel=1e-5)
+
+
+def test_aci_conventions():
+    [statement] = read(aci_table()).statements
+    values = statement.values
+    assert (statement.specimen_id, values["name"]) == ("aci369:C5", "Synthetic 2001, UnitS1")
+    assert [values[name] for name in ("depth_mm", "concrete_strength_mpa", "axial_load_kn")] == pytest.approx(
+        [400, 31.5, 1020], rel=1e-3
+    )
+    assert (values["reported_drift_at_80_percent"], values["axial_failure_mm"]) == pytest.approx((0.04, 80), rel=1e-4)
+    assert "reported_drift_at_25_percent" not in values
+
+
 def test_xml_entities_are_refused():
     with pytest.raises(InputError, match="entities"):
         read('<!DOCTYPE x [<!ENTITY a "aaaa">]>' + XML_RECORD)
@@ -135,8 +164,10 @@ def test_numbers_round_trip_with_separators(number, mark):
 )
 def test_histories_round_trip(points, delimiter):
     text = f"Title\n{len(points)}\n" + "".join(f"{d:.17e}{delimiter}{f:.17e}\n" for d, f in points)
-    history = read(text).recorded.history
-    assert np.array_equal(np.column_stack([history.displacement_mm, history.force_kn]), points)
+    contents = read(text)
+    sign = -1 if "force_sign" in [note.property for note in contents.notes] else 1
+    history = contents.recorded.history
+    assert np.array_equal(np.column_stack([history.displacement_mm, sign * history.force_kn]), points)
 
 
 @settings(max_examples=600)

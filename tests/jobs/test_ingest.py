@@ -109,8 +109,8 @@ def test_a_file_that_turns_bad_keeps_its_earlier_contents(loaded):
 
 @pytest.mark.parametrize(
     ("change", "history", "reason"),
-    [({"p_delta_case": "4"}, HISTORY, "ram's length"), ({}, "T\n3\n0\t0\n1\t-5\n2\t-9\n", "reversed")],
-    ids=["no ram", "reversed"],
+    [({"p_delta_case": "4"}, HISTORY, "ram's length"), ({}, "T\n3\n0\t5\n1\t5\n2\t5\n", "never changes")],
+    ids=["no ram", "no force"],
 )
 def test_a_history_without_metrics_has_a_reason(change, history, reason):
     write_files({"t.csv": table_text(change), "C1.txt": history})

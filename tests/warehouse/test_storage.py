@@ -12,7 +12,7 @@ from colfrag.domain.properties import DAMAGE_PROPERTIES, PROPERTIES
 from colfrag.warehouse import connection
 from colfrag.warehouse.connection import reading, writing
 from colfrag.warehouse.queries import run_query
-from colfrag.warehouse.schema import view_descriptions
+from colfrag.warehouse.schema import format_version, view_descriptions
 from tests.samples import PROJECT, rows, value
 
 
@@ -127,7 +127,7 @@ def test_queries_only_read_the_database(database, sql):
     Path("secret.txt").write_text("x")
     with pytest.raises(InputError):
         run_query(database, sql)
-    assert value("SELECT count(*) FROM colfrag_store.format", database) == 1
+    assert value("SELECT count(*) FROM colfrag_store.format", database) == format_version()
     assert not Path("out.csv").exists()
 
 

@@ -47,7 +47,14 @@ class Evidence:
 def gather_evidence(cases: Sequence[Case], request: CalibrationRequest, *, has_real_tests: bool) -> list[Evidence]:
     """Return every observation and, in a censored fit, every survivor, each with any reason to leave it out."""
     seen = [_observations(case) for case in cases]
-    reporting = {(case.specimen.series, state) for case, states in zip(cases, seen, strict=True) for state in states}
+    present = {case.specimen.specimen_id for case in cases}
+    barred = {case.specimen.specimen_id: _bar_to_fitting(case.specimen, present) for case in cases}
+    reporting = {
+        (case.specimen.series, state)
+        for case, states in zip(cases, seen, strict=True)
+        if not barred[case.specimen.specimen_id]
+        for state in states
+    }
     evidence = []
     for case, states in zip(cases, seen, strict=True):
         for state in LimitState:
@@ -64,8 +71,15 @@ def gather_evidence(cases: Sequence[Case], request: CalibrationRequest, *, has_r
                 reason = f"there is no prediction: {case.unpredicted[state]}"
             if case.specimen.is_synthetic and has_real_tests:
                 reason = "synthetic tests are never fitted together with real ones"
+            reason = barred[case.specimen.specimen_id] or reason
             evidence.append(Evidence(case, state, displacement, state not in states, reason))
     return evidence
+
+
+def _bar_to_fitting(specimen: Specimen, present: set[str]) -> str | None:
+    if specimen.excluded_because:
+        return f"excluded: {specimen.excluded_because}"
+    return f"it is the same test as {specimen.same_test_as}" if specimen.same_test_as in present else None
 
 
 def sample_of(evidence: Sequence[Evidence], log_ratio: Sequence[float] | None = None) -> Sample:

@@ -1,13 +1,15 @@
 -- Data: what the files say.
 
-CREATE OR REPLACE VIEW source_files AS  -- Every loaded file.
+CREATE OR REPLACE VIEW source_files AS  -- Every loaded file. A workbook has a row for each sheet that was read.
 SELECT
     file_id,  -- Rises in the order of loading.
     path,  -- Where the file was when last loaded.
     sha256,  -- SHA-256 hash of its bytes.
-    kind,  -- property_table, record, damage_table, corrections or history.
-    loaded_at  -- When its present contents were loaded, in UTC.
-FROM colfrag_store.files ORDER BY file_id;
+    kind,  -- property_table, record, damage_table, corrections, history, motion, search_report or hazard.
+    loaded_at,  -- When its present contents were loaded, in UTC.
+    sheet,  -- The sheet, if several of the workbook were read.
+    s.options  -- The options that it is read with, as JSON.
+FROM colfrag_store.files s ORDER BY file_id;
 
 CREATE OR REPLACE VIEW specimens AS  -- One row a tested column, with corrections applied. NULL means not reported; data_issues has the value assumed instead.
 SELECT
@@ -60,7 +62,14 @@ SELECT
     described.path AS source_file,  -- The file that first described the specimen; see also property_sources.
     described.sha256 AS source_sha256,  -- Its hash.
     history.path AS history_file,  -- The file of the history, if one is loaded.
-    history.sha256 AS history_sha256  -- Its hash.
+    history.sha256 AS history_sha256,  -- Its hash.
+    reported_peak_force_kn,  -- Largest lateral load, as a table without histories reports it.
+    reported_drift_at_peak,  -- Drift ratio at that load, as a fraction.
+    reported_drift_at_80_percent,  -- Drift ratio at which the load had fallen to 80% of it. The ACI 369 databases give one even for tests that ended sooner.
+    reported_drift_at_25_percent,  -- Drift ratio at which the load had fallen to 25% of it.
+    reported_drift_at_axial_failure,  -- Drift ratio at which the axial load could no longer be carried.
+    same_test_as,  -- For an ACI 369 specimen, the PEER specimen that is the same test. A fit uses only that one.
+    excluded_because  -- Why the user keeps it out of all fits.
 FROM colfrag_store.specimens s
 JOIN colfrag_store.files described ON described.file_id = s.file_id
 LEFT JOIN colfrag_store.files history ON history.file_id = s.history_file_id
@@ -78,8 +87,8 @@ CREATE OR REPLACE VIEW histories AS  -- Every recorded point. Order by step.
 SELECT
     specimen_id,  -- The specimen.
     generate_subscripts(r.displacement_mm, 1) - 1 AS step,  -- Place in the record, from 0.
-    unnest(r.displacement_mm) AS displacement_mm,  -- Lateral displacement at measured_length_mm.
-    unnest(r.force_kn) AS force_kn,  -- Lateral force as reported.
+    unnest(r.displacement_mm) * s.history_scale AS displacement_mm,  -- Lateral displacement at measured_length_mm.
+    unnest(r.force_kn) AS force_kn,  -- Lateral force as reported, with its sign turned if it opposed the displacement.
     unnest(c.shear_kn) AS shear_kn,  -- Net horizontal force on the column.
     unnest(c.effective_force_kn) AS effective_force_kn,  -- Base moment, with P-delta, over length_mm.
     unnest(r.axial_load_kn) AS axial_load_kn  -- The file's third column, if it has one.
@@ -106,3 +115,11 @@ SELECT
     value,  -- The number in use, in the property's unit.
     path AS source_file  -- The file concerned.
 FROM colfrag_store.data_issues i LEFT JOIN colfrag_store.files USING (file_id);
+
+CREATE OR REPLACE VIEW exclusions AS  -- The specimens that the user has excluded or removed.
+SELECT
+    specimen_id,  -- The specimen.
+    is_removed,  -- True if it is in no other view; false if it is only kept out of fits.
+    reason,  -- The user's reason.
+    decided_at  -- When, in UTC.
+FROM colfrag_store.exclusions ORDER BY decided_at, specimen_id;

@@ -1,0 +1,158 @@
+"""Commands that fetch, write, look into and load files. Each imports its job when it runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from colfrag.cli import read_options as reading
+from colfrag.cli.options import AsJson, Database, WorkerCount, database
+from colfrag.cli.output import print_json, print_rows, say, showing_progress, warn, warn_of_some
+
+
+def ingest(
+    context: typer.Context,
+    paths: Annotated[list[Path], typer.Argument(help="Files or folders, in any order.", readable=False)],
+    db: Database = None,
+    workers: WorkerCount = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    skip_lines: reading.SkipLines = None,
+    displacement: reading.Displacement = None,
+    force: reading.Force = None,
+    displacement_unit: reading.DisplacementUnit = None,
+    force_unit: reading.ForceUnit = None,
+    length_mm: reading.LengthMm = None,
+    force_file: reading.ForceFile = None,
+    acceleration: reading.Acceleration = None,
+    unit: reading.Unit = None,
+    dt: reading.TimeStep = None,
+    wrapped: reading.Wrapped = False,
+    intensity_measure: reading.IntensityMeasure = None,
+    exceedance: reading.ExceedanceKind = None,
+    years: reading.Years = None,
+) -> None:
+    """Load specimen tables, test logs, damage, corrections, accelerograms and hazard curves, and measure the tests.
+
+    Most files need no option. One that does is refused with the options that it needs, and then remembers them.
+
+    Example: colfrag ingest peer/ my_tests.xlsx
+    """
+    from colfrag.cli.summaries import print_holdings
+    from colfrag.jobs.ingest import ingest_files
+
+    target = database(context, db)
+    with showing_progress() as progress:
+        report = ingest_files(paths, target, options=reading.read_options(context), workers=workers, progress=progress)
+    warn_of_some("Skipped", report.skipped)
+    if report.skipped:
+        warn("To learn what a skipped file lacks, name it in the command.")
+    warn_of_some("Warning", report.warnings)
+    for error in report.errors:
+        warn(f"Error: {error}")
+    say(
+        f"Files: {len(report.loaded)} loaded, {len(report.unchanged)} unchanged, "
+        f"{len(report.skipped)} skipped, {len(report.errors)} refused."
+    )
+    if report.loaded or report.unchanged:
+        print_holdings(target)
+    raise typer.Exit(2 if report.errors else 0)
+
+
+def hysteresis(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(help="A force-displacement file.", readable=False)],
+    as_json: AsJson = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the loops as .png, .svg or .pdf.")] = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    skip_lines: reading.SkipLines = None,
+    displacement: reading.Displacement = None,
+    force: reading.Force = None,
+    displacement_unit: reading.DisplacementUnit = None,
+    force_unit: reading.ForceUnit = None,
+    length_mm: reading.LengthMm = None,
+    force_file: reading.ForceFile = None,
+) -> None:
+    """Print the metrics of one force-displacement file. It needs no database, and corrects for no P-delta.
+
+    Example: colfrag hysteresis test.csv --plot loops.png
+    """
+    from colfrag.jobs.single_files import examine_history
+
+    report = examine_history(file, reading.read_options(context))
+    warn_of_some("Note", report.notes)
+    if plot:
+        from colfrag.cli.plots import save_loops
+
+        save_loops(report, file.name, plot)
+    if as_json:
+        print_json({**report.summary, "notes": report.notes})
+    else:
+        print_rows(["metric", "value"], list(report.summary.items()))
+
+
+def motion(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(help="An accelerogram, or a zip archive of them.", readable=False)],
+    as_json: AsJson = False,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    skip_lines: reading.SkipLines = None,
+    acceleration: reading.Acceleration = None,
+    unit: reading.Unit = None,
+    dt: reading.TimeStep = None,
+    wrapped: reading.Wrapped = False,
+) -> None:
+    """Describe each channel of an accelerogram file. It needs no database.
+
+    Example: colfrag motion record.txt --dt 0.01 --unit g
+    """
+    from colfrag.jobs.single_files import examine_motions, motion_summary
+
+    motions, notes = examine_motions(file, reading.read_options(context))
+    warn_of_some("Note", notes)
+    summaries = list(map(motion_summary, motions))
+    if as_json:
+        print_json(summaries)
+        return
+    for place, summary in enumerate(summaries):
+        say("\n" * bool(place) + f"{summary.pop('name')}\n")
+        print_rows(["quantity", "value"], [row for row in summary.items() if row[1] is not None])
+
+
+def template(file: Annotated[Path, typer.Argument(help="A new .xlsx or .csv file.")] = Path("specimens.xlsx")) -> None:
+    """Write a table of specimens to fill in. The workbook has a sheet that explains each column."""
+    from colfrag.jobs.template import write_template
+
+    write_template(file)
+    say(f"Wrote {file}. Replace its synthetic example with your tests, and load it with `colfrag ingest`.")
+
+
+def fetch_peer(
+    folder: Annotated[Path, typer.Argument(help="Where the files go. What is there already is kept.")],
+    base_url: Annotated[str | None, typer.Option(metavar="URL", help="A mirror of the PEER site.")] = None,
+    hosts: Annotated[
+        list[str] | None,
+        typer.Option("--allow-host", metavar="HOST[:PORT]", help="Also follow links to this host. May be repeated."),
+    ] = None,
+    delay: Annotated[float, typer.Option(min=0, max=60, metavar="SECONDS", help="The pause between requests.")] = 0.5,
+) -> None:
+    """Download the PEER column database: two tables, and each test's record page and history.
+
+    Example: colfrag fetch peer peer/ && colfrag ingest peer/
+    """
+    from colfrag.jobs.fetch import CITATION, download_peer
+
+    with showing_progress() as progress:
+        report = download_peer(folder, base_url, hosts or [], delay, progress)
+    for label, messages in (("Missing", report.missing), ("Failed", report.failed)):
+        for message in messages:
+            warn(f"{label}: {message}")
+    say(
+        f"Files: {report.downloaded} downloaded, {report.kept} there already, {len(report.missing)} missing at the "
+        f"source, {len(report.failed)} failed."
+    )
+    say("Run the same command again to try the rest." if report.failed else f"Next: colfrag ingest {folder}")
+    say(f"\n{CITATION}")
+    raise typer.Exit(1 if report.failed else 0)

@@ -1,0 +1,1 @@
+"""Accelerogram files, one module a format."""

@@ -1,0 +1,132 @@
+"""What all accelerogram formats share: blocks of Fortran numbers, and the checks on a finished motion."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import InputError
+from colfrag.domain.motion import Motion, Recording
+from colfrag.domain.read_options import ReadOptions
+from colfrag.domain.sources import Note
+from colfrag.domain.specimen import IssueKind
+from colfrag.domain.units import Dimension, Unit
+from colfrag.ingest.text import quoted
+from colfrag.ingest.unsettled import UnknownFormatError, ask_for, settle_unit, unit_option
+
+NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[EeDd][+-]?[0-9]{1,3})?"
+DT_RANGE_S = (1e-4, 0.1)
+_LARGEST_G = 10.0
+_TO_PYTHON = str.maketrans("Dd,\u2212", "ee.-")
+_VERTICAL = re.compile(r"(?i)(?:^|[^a-z])(?:up|u-?d[12]?|dwn|down|v|ver|vert(?:ical)?|[bhe][nghl]z|z)$")
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One channel as its file gives it. `stated_peak` is in the same unit as the values."""
+
+    values: Floats
+    dt_s: float
+    unit: Unit | None
+    recording: Recording
+    label: str = ""
+    stated_peak: float | None = None
+    notes: tuple[Note, ...] = ()
+
+
+def not_acceleration(what: str, line: int | None = None) -> UnknownFormatError:
+    return UnknownFormatError(f"this file holds {what}, not acceleration. Use the record's accelerogram.", line=line)
+
+
+def number(text: str) -> float:
+    return float(text.translate(_TO_PYTHON))
+
+
+def header_number(text: str | None) -> float | None:
+    return number(found[0]) if text and (found := re.search(NUMBER, text)) else None
+
+
+def is_vertical(component: str | None) -> bool:
+    return bool(_VERTICAL.search((component or "").strip()))
+
+
+def read_numbers(lines: list[str], first_line: int, width: int | None = None) -> Floats:
+    """Return the numbers of a block. Those that fill their `width` may run together, as negative ones always may."""
+    values: list[float] = []
+    for place, line in enumerate(lines, start=first_line):
+        row = _row(line, width)
+        if row is None:
+            word = next((word for word in line.split() if _row(word, None) is None), line)
+            raise InputError(f"{quoted(word)} is not a number.", line=place)
+        values += row
+    return np.array(values, dtype=float)
+
+
+def _row(line: str, width: int | None) -> list[float] | None:
+    ways = (
+        lambda: line.split() if "," not in line or "." not in line else line.replace(",", " ").split(),
+        lambda: re.split(r"[\s;]+|(?<=[0-9])(?=-)", line.strip(" \t;")),
+        lambda: _fields(line.rstrip(), width) if width else [line],
+    )
+    for way in ways:
+        words = way()
+        if all(_WHOLE_NUMBER(word) for word in words):
+            return [number(word) for word in words]
+    return None
+
+
+_WHOLE_NUMBER = re.compile(NUMBER.replace("[+-]?", "[+\u2212-]?", 1)).fullmatch
+
+
+def _fields(line: str, width: int) -> list[str]:
+    """Cut from the right, in case an editor has trimmed the blanks on the left."""
+    return [line[max(end - width, 0) : end].strip() for end in range(len(line), 0, -width)][::-1]
+
+
+def read_block(lines: list[str], first_line: int, declared: int, count_line: int, width: int | None = None) -> Floats:
+    """Return exactly the declared number of samples. Zeros that fill up the last line are left out."""
+    values = read_numbers(lines, first_line, width)
+    if len(values) < declared or len(values) > declared + 10 or values[declared:].any():
+        cause = f"{declared:,} points are declared, but {len(values):,} follow. Is the file cut off or edited?"
+        raise InputError(cause, line=count_line)
+    if _is_cut_short(lines):
+        raise InputError("the file is cut off inside its last number.", line=first_line + len(lines) - 1)
+    return values[:declared]
+
+
+def _is_cut_short(lines: list[str]) -> bool:
+    """Whether the last number lacks digits that the lines before it have. Such a file still has all its points."""
+    if len(lines) < 5 or not lines[-1][-1:].strip():
+        return False
+    *before, last = (line.rstrip() for line in lines[-8:])
+    *decimals, last_decimals = (
+        len(tail[0]) if (tail := re.search(r"\.[^.\s]*$", line)) else 0 for line in (*before, last)
+    )
+    if len(set(decimals)) == 1 and last_decimals < decimals[0]:
+        return True
+    ends = {tuple(word.end() for word in re.finditer(r"\S+", line)) for line in before}
+    return len(ends) == 1 and len(columns := ends.pop()) > 1 and len(last) not in columns
+
+
+def finish(trace: Trace, name: str, form: str, options: ReadOptions) -> tuple[Motion, list[Note]]:
+    unit = settle_unit(trace.unit, options, "unit")
+    if unit is None:
+        raise ask_for("the file does not state its unit", [unit_option("unit", Dimension.ACCELERATION)])
+    if unit.dimension is not Dimension.ACCELERATION:
+        raise not_acceleration(f"values in {unit.name}")
+    if options.dt is not None and abs(options.dt - trace.dt_s) > 1e-3 * options.dt:
+        raise InputError(f"the file's time step is {trace.dt_s:g} s, but --dt says {options.dt:g}.")
+    if not DT_RANGE_S[0] <= trace.dt_s <= DT_RANGE_S[1]:
+        raise InputError(f"a time step of {trace.dt_s:g} s lies outside {DT_RANGE_S[0]:g} to {DT_RANGE_S[1]:g} s.")
+    peak = float(np.abs(trace.values).max(initial=0.0))
+    if len(trace.values) < 3 or not peak:
+        raise InputError("the record has fewer than 3 points, or only zeros.")
+    if not peak * unit.size <= _LARGEST_G:
+        raise InputError(f"a peak of {peak:g} {unit.name} is over {_LARGEST_G:g} g. Check the unit and the column.")
+    notes = list(trace.notes)
+    name = f"{name}#{trace.label}" if trace.label else name
+    if trace.stated_peak and abs(abs(trace.stated_peak) - peak) > 0.01 * peak + 1e-3:
+        detail = f"the header of {name} gives a peak of {abs(trace.stated_peak):g} {unit.name}, but the data {peak:g}"
+        notes.append(Note(IssueKind.SUSPECT, "motion", detail))
+    return Motion(name, form, trace.dt_s, trace.values * unit.size, trace.recording), notes

@@ -1,0 +1,208 @@
+"""Telling a file's format from its contents, and reading it."""
+
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from colfrag.domain.errors import InputError
+from colfrag.domain.read_options import NO_OPTIONS, ReadOptions, Subject
+from colfrag.domain.sources import FileContents, FileKind, Note
+from colfrag.domain.specimen import IssueKind
+from colfrag.ingest import limits
+from colfrag.ingest.accelerograms.formats import read_accelerogram, read_plain_accelerogram
+from colfrag.ingest.accelerograms.plain import holds_motion
+from colfrag.ingest.accelerograms.search_report import Events, is_search_report_name, read_search_report, with_event
+from colfrag.ingest.aci369 import read_aci369
+from colfrag.ingest.archives import Archive, is_zip
+from colfrag.ingest.files import is_litter, may_hold_data
+from colfrag.ingest.hazard.openquake import read_openquake
+from colfrag.ingest.hazard.plain import holds_hazard, read_plain_hazard
+from colfrag.ingest.hazard.usgs import read_usgs
+from colfrag.ingest.logs.force_displacement import holds_history, read_force_displacement
+from colfrag.ingest.logs.log import Log, open_log
+from colfrag.ingest.own_tables import read_own_table
+from colfrag.ingest.peer_history import read_peer_history
+from colfrag.ingest.peer_html import read_peer_html
+from colfrag.ingest.peer_table import read_peer_table
+from colfrag.ingest.peer_xml import read_peer_xml
+from colfrag.ingest.text import decode, quoted
+from colfrag.ingest.unsettled import NeedsOptionError, UnknownFormatError
+from colfrag.ingest.workbooks import in_sheet, is_workbook, sheet_texts
+
+_TITLES_SHOW = {Subject.HISTORY: holds_history, Subject.HAZARD: holds_hazard, Subject.MOTION: holds_motion}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a file. `subject` is set where the command wants one kind of data.
+
+    `force_data` holds the bytes of the options' force file, and `reports` those of PEER's search reports.
+    """
+
+    name: str
+    options: ReadOptions = NO_OPTIONS
+    subject: Subject | None = None
+    force_data: bytes | None = None
+    reports: tuple[bytes, ...] = ()
+
+
+def read_contents(data: bytes, reading: Reading) -> list[FileContents]:
+    """Return what a file holds: one item, or one for each sheet of a workbook that holds something."""
+    if is_workbook(data):
+        return _read_workbook(data, reading)
+    contents = _read_archive(data, reading) if is_zip(data) else _read_bytes(data, reading)
+    return [_with_events(contents, reading.reports)]
+
+
+def _read_bytes(data: bytes, reading: Reading) -> FileContents:
+    decoded = decode(data, reading.options.encoding)
+    return replace(_read_text(decoded.text, reading), assumed_encoding=decoded.assumed_encoding)
+
+
+def _read_text(text: str, reading: Reading) -> FileContents:
+    if not text or text.isspace():
+        raise UnknownFormatError("the file is empty.", line=1)
+    options = reading.options
+    if read_search_report(text) is not None:
+        return FileContents(FileKind.SEARCH_REPORT)
+    return (
+        read_peer_xml(text)
+        or read_peer_html(text, PurePath(reading.name).stem)
+        or read_usgs(text)
+        or read_accelerogram(text, reading.name, options)
+        or read_peer_table(text)
+        or read_aci369(text)
+        or read_own_table(text)
+        or read_openquake(text, options)
+        or (read_peer_history(text, options) if _may_be_peer_history(reading) else None)
+        or _read_log(open_log(text, options.skip_lines), reading)
+    )
+
+
+def _may_be_peer_history(reading: Reading) -> bool:
+    is_plain_log = reading.options.skip_lines is not None or reading.force_data is not None
+    return not is_plain_log and reading.subject in (None, Subject.HISTORY)
+
+
+def _read_log(log: Log | None, reading: Reading) -> FileContents:
+    if log is None:
+        raise UnknownFormatError(
+            "the format is not recognised. A table of specimens needs a column specimen_id (`colfrag template` "
+            "writes one), and other data need columns of numbers.",
+            line=1,
+        )
+    options = reading.options
+    shown = [subject for subject, holds in _TITLES_SHOW.items() if holds(log)]
+    subject = reading.subject or (options.subject if options.subject in shown or not shown else shown[0])
+    if subject is Subject.HISTORY:
+        return read_force_displacement(log, _force_log(reading), options)
+    if subject is Subject.MOTION:
+        return read_plain_accelerogram(log, reading.name, options)
+    if subject is Subject.HAZARD:
+        return read_plain_hazard(log, options)
+    raise UnknownFormatError(
+        "the file does not say what its numbers are. For a test, give --displacement COLUMN, --force COLUMN "
+        "(or --force-file FILE), --displacement-unit and --force-unit. For an accelerogram, give --unit, and --dt "
+        "unless it has times. For a hazard curve, give --intensity-measure, --unit and --exceedance. " + log.listing()
+    )
+
+
+def _force_log(reading: Reading) -> Log | None:
+    if (data := reading.force_data) is None:
+        return None
+    options = reading.options
+    try:
+        texts = sheet_texts(data, options.sheet) if is_workbook(data) else {"": decode(data, options.encoding).text}
+        logs = [log for text in texts.values() if (log := open_log(text, options.skip_lines))]
+        if len(logs) != 1:
+            raise InputError("several sheets hold numbers: give --sheet." if logs else "there are no numbers.")
+    except InputError as error:
+        raise InputError(f"in the force file, {error}") from error
+    return logs[0]
+
+
+def _read_workbook(data: bytes, reading: Reading) -> list[FileContents]:
+    texts = sheet_texts(data, reading.options.sheet)
+    found: list[FileContents] = []
+    passed_over: dict[str, InputError] = {}
+    for name, text in texts.items():
+        try:
+            with in_sheet(name if len(texts) > 1 else None):
+                found.append(replace(_read_text(text, reading), sheet=name))
+        except (UnknownFormatError, NeedsOptionError) as error:
+            passed_over[name] = error
+    if not found:
+        nearest = max(passed_over.values(), key=lambda error: (isinstance(error, NeedsOptionError), not error.line))
+        if len(texts) > 1:
+            nearest.cause += f" --sheet chooses among {', '.join(map(quoted, texts))}."
+        raise nearest
+    # A sheet without numbers is a guide or a title page, which nobody expects to be loaded.
+    notes = [
+        Note(IssueKind.MISSING, "sheet", f"a sheet was not loaded: {error.cause}")
+        for error in passed_over.values()
+        if isinstance(error, NeedsOptionError) or not error.line
+    ]
+    found[0] = replace(found[0], notes=(*found[0].notes, *notes), sheet=found[0].sheet if found[1:] else None)
+    return found
+
+
+def _read_archive(data: bytes, reading: Reading) -> FileContents:
+    members = _members(data)
+    reports = tuple(content for name, content in members.items() if is_search_report_name(name))
+    found: list[FileContents] = []
+    passed_over: dict[str, str] = {}
+    for name, content in members.items():
+        try:
+            contents = _read_bytes(content, replace(reading, name=name, subject=None))
+            if contents.kind not in (FileKind.MOTION, FileKind.SEARCH_REPORT):
+                raise UnknownFormatError("this is no accelerogram. Unpack the archive to load it.")
+            found.append(contents)
+        except UnknownFormatError as error:
+            passed_over[name] = error.cause
+        except InputError as error:
+            raise InputError(f"in {InputError(error.cause, PurePath(name), error.line)}") from error
+    motions = tuple(motion for contents in found for motion in contents.motions)
+    if not motions:
+        example = "".join(f" In {name}: {cause}" for name, cause in list(passed_over.items())[:1])
+        raise UnknownFormatError(f"the archive holds no accelerogram that can be read.{example}")
+    notes = [note for contents in found for note in contents.notes]
+    if passed_over:
+        names = ", ".join([*passed_over][:3]) + ", ..." * (len(passed_over) > 3)
+        detail = f"{len(passed_over)} files in the archive are no accelerograms, or need options ({names})"
+        notes.append(Note(IssueKind.MISSING, "archive", detail, len(passed_over)))
+    return _with_events(FileContents(FileKind.MOTION, motions=motions, notes=tuple(dict.fromkeys(notes))), reports)
+
+
+def _members(data: bytes) -> dict[str, bytes]:
+    """Return the data files of an archive, and of the archives in it: some agencies pack each station apart."""
+    members: dict[str, bytes] = {}
+    size = count = 0
+
+    def unpack(archive: Archive, prefix: str) -> None:
+        nonlocal size, count
+        size, count = size + archive.size, count + len(archive.names)
+        limits.ARCHIVE_BYTES.check(size)
+        limits.ARCHIVE_MEMBERS.check(count)
+        for name in archive.names:
+            path = PurePath(name)
+            if may_hold_data(path) and not any(map(is_litter, set(path.parts) - {".."})):
+                content = archive.read(name)
+                if is_zip(content) and prefix and path.suffix.lower() == ".zip":
+                    raise InputError("archives are nested more than two deep, which is colfrag's limit.")
+                if not is_zip(content) and not is_workbook(content):
+                    members[prefix + name] = content
+                elif path.suffix.lower() == ".zip":
+                    unpack(Archive(content), f"{name}/")
+
+    unpack(Archive(data), "")
+    return members
+
+
+def _with_events(contents: FileContents, reports: tuple[bytes, ...]) -> FileContents:
+    events: Events = {}
+    notes = contents.notes
+    for report in reports if contents.motions else ():
+        try:
+            events |= read_search_report(decode(report).text) or {}
+        except InputError as error:
+            notes = (*notes, Note(IssueKind.MISSING, "motion", f"a search report beside it was not used: {error}"))
+    return replace(contents, motions=tuple(with_event(motion, events) for motion in contents.motions), notes=notes)

@@ -1,0 +1,1 @@
+"""Hazard curve files, one module a format."""

@@ -1,0 +1,87 @@
+"""A hazard curve as two columns: the intensity, and how often it is exceeded."""
+
+import re
+
+import numpy as np
+
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import InputError
+from colfrag.domain.hazard import HazardCurve, IntensityMeasure, find_intensity_measure
+from colfrag.domain.read_options import Exceedance, ReadOptions
+from colfrag.domain.sources import FileContents
+from colfrag.domain.units import Dimension
+from colfrag.ingest.hazard.curves import CurveCollector, annual_rates, settle_measure, settle_years
+from colfrag.ingest.logs.layout import Channel
+from colfrag.ingest.logs.log import Log
+from colfrag.ingest.logs.vocabulary import EXCEEDANCE
+from colfrag.ingest.titles import plain_name
+from colfrag.ingest.unsettled import ask_for, settle_unit, unit_option
+
+HAZARD_OPTIONS = "--intensity-measure NAME (such as PGA or SA(0.5))", f"--exceedance ({', '.join(Exceedance)})"
+
+
+def holds_hazard(log: Log) -> bool:
+    return len(log.channels) == 2 and any(EXCEEDANCE.is_in(channel.name) for channel in log.channels)
+
+
+def read_plain_hazard(log: Log, options: ReadOptions) -> FileContents:
+    if len(log.channels) != 2:
+        raise InputError(f"a hazard curve has two columns of numbers. {log.listing()}")
+    levels, often = sorted(log.channels, key=lambda channel: EXCEEDANCE.is_in(channel.name))
+    measure = settle_measure(_stated_measure(levels), options)
+    unit = settle_unit(levels.unit, options, "unit")
+    kind, years = _stated_exceedance(often)
+    if kind and options.exceedance and kind != options.exceedance:
+        raise InputError(f"the file says {kind}, but --exceedance says {options.exceedance}.")
+    kind = kind or (Exceedance(options.exceedance) if options.exceedance else None)
+    years = settle_years(years, options)
+    lacking = {
+        HAZARD_OPTIONS[0]: measure is None,
+        unit_option("unit"): unit is None,
+        HAZARD_OPTIONS[1]: kind is None,
+        "--years N, the time that the probabilities are for": kind is Exceedance.PROBABILITY and years is None,
+    }
+    if measure is None or unit is None or any(lacking.values()):
+        needed = [option for option, is_lacking in lacking.items() if is_lacking]
+        raise ask_for("the file does not say all that a hazard curve needs", needed, log.listing())
+    if unit.dimension is not (Dimension.VELOCITY if measure.kind == "PGV" else Dimension.ACCELERATION):
+        raise InputError(f"{measure} cannot be in {unit.name}.")
+    if kind is not Exceedance.PROBABILITY and years not in (None, 1):
+        raise InputError(f"a time of {years:g} years goes with probabilities, but the curve holds a {kind}.")
+
+    readings = log.read([levels, often])
+    is_gap = np.isnan(readings.values)
+    if (halves := np.flatnonzero(is_gap[:, 0] != is_gap[:, 1])).size:
+        raise log.error("one of the two values is missing.", int(readings.lines[halves[0]]))
+    intensity, values = readings.values[~is_gap[:, 0]].T
+    if often.unit and often.unit.dimension is Dimension.RATIO:
+        values = values * often.unit.size
+    collector = CurveCollector()
+    collector.add(HazardCurve(measure, intensity * unit.size, _rates(values, kind, years)))
+    return collector.contents()
+
+
+def _rates(values: Floats, kind: Exceedance | None, years: float | None) -> Floats:
+    if kind is Exceedance.PROBABILITY and years:
+        return annual_rates(values, years)
+    if kind is Exceedance.RETURN_PERIOD:
+        if (values < 1e-9).any():
+            raise InputError("a return period must be above 0.")
+        return 1 / values
+    return values
+
+
+def _stated_measure(channel: Channel) -> IntensityMeasure | None:
+    found = re.search(r"(?i)pg[av]|(?:avg|p)?sa\s*(?:\([^)]*\d[^)]*\)|[0-9]+p[0-9]+)", channel.title.replace("_", ""))
+    return find_intensity_measure(found[0]) if found else None
+
+
+def _stated_exceedance(channel: Channel) -> tuple[Exceedance | None, float | None]:
+    name = plain_name(channel.title)
+    if "return period" in name:
+        return Exceedance.RETURN_PERIOD, None
+    stated = re.search(r"(?i)(?<![\d.,])([0-9]{1,5})[ _-]?y", channel.title)
+    years = float(stated[1]) if stated else None
+    if re.search(r"probab|\ba?poe\b", name):
+        return Exceedance.PROBABILITY, years or (1.0 if re.search("annual|apoe", name) else None)
+    return (Exceedance.RATE if re.search(r"\brate\b|frequency|\bm?afe?\b|lambda|λ", name) else None), years

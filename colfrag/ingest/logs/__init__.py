@@ -1,0 +1,1 @@
+"""Columns of plain numbers, as loggers, spreadsheets and scripts write them."""

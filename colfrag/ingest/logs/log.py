@@ -1,0 +1,189 @@
+"""A file of plain numbers, and reading chosen columns of it in time and memory that grow linearly."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import InputError
+from colfrag.ingest.logs.cells import BLANKS, GAPS, bare, find_delimiter, is_reading, is_text, split_cells
+from colfrag.ingest.logs.layout import Channel, Layout, find_layout
+from colfrag.ingest.numerals import parse_number
+from colfrag.ingest.text import quoted
+from colfrag.ingest.workbooks import column_number
+
+_CHUNK_CHARACTERS = 4 * 10**6
+_HEAD_CHARACTERS = 20_000
+_ANY_DELIMITER = "\x1f"
+_PLAIN_NUMBER = r"^[+-]?([0-9]+M?[0-9]*|M[0-9]+)([eE][+-]?[0-9]{1,2})?$"
+_NO_DATA = r"(?i)^[\s,;|\"]*(#[^n]|//|(max|min)(imum)?\b|(grand )?totals?\b|sum\b|mean\b|average\b|std)"
+_WRAPPED_TITLE = re.compile(r'(?:^|(?<=[\t,;|]))"[^"\n]{1,80}(?:\n[^"\n]{1,80}){1,3}"(?=[\t,;|]|$)', re.MULTILINE)
+
+Lines = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """A row of `values` for each line that is not blank. NaN marks a gap, or a line that holds no data."""
+
+    values: Floats
+    lines: Lines
+
+
+@dataclass(frozen=True)
+class Log:
+    """If each channel was a row of the file, `text` has them as columns, and a "line" is a place in the row."""
+
+    text: str
+    layout: Layout
+    is_transposed: bool
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return self.layout.channels
+
+    def listing(self) -> str:
+        shown = [describe(channel, with_examples=True) for channel in self.channels[:30]]
+        more = f"; and {len(self.channels) - 30} more" if len(self.channels) > 30 else ""
+        return f"Found: {'; '.join(shown)}{more}."
+
+    def channel(self, choice: str, option: str) -> Channel:
+        """Return the column with that title, name, number or spreadsheet letter."""
+        wanted = choice.strip().casefold()
+        number = int(wanted) if re.fullmatch("[0-9]{1,9}", wanted) else 0
+        letters = column_number(wanted) if re.fullmatch("[a-z]{1,2}", wanted) and choice.isupper() else 0
+        for found in (
+            [one for one in self.channels if one.title.casefold() == wanted],
+            [one for one in self.channels if re.sub(r"[\W_]+", " ", wanted).strip() == one.name and one.name],
+            [one for one in self.channels if one.number in (number, letters)],
+        ):
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(f"{option} {quoted(choice)} fits several columns: give its number. {self.listing()}")
+        raise InputError(f"{option} {quoted(choice)} is no column of numbers. {self.listing()}")
+
+    def error(self, cause: str, line: int) -> InputError:
+        if self.is_transposed:
+            return InputError(f"at value {line - self.layout.first_line + 1} of the row, {cause}")
+        return InputError(cause, line=line)
+
+    def read(self, channels: Sequence[Channel]) -> Readings:
+        parts = [self._read_chunk(lines, numbers, channels) for lines, numbers in self._chunks()]
+        if not parts:
+            return Readings(np.empty((0, len(channels))), np.empty(0, np.int64))
+        return Readings(np.concatenate([part.values for part in parts]), np.concatenate([part.lines for part in parts]))
+
+    def _chunks(self) -> Iterator[tuple[pa.Array, Lines]]:
+        start, line = 0, 1
+        while start < len(self.text):
+            end = self.text.find("\n", start + _CHUNK_CHARACTERS)
+            end = len(self.text) if end < 0 else end
+            lines = pc.split_pattern(pa.array([self.text[start:end]], pa.large_string()), "\n").flatten()
+            numbers = line + np.arange(len(lines))
+            is_kept = (numbers >= self.layout.first_line) & _flags(pc.match_substring_regex(lines, r'[^\s,;|"\x{a0}]'))
+            if is_kept.any():
+                yield lines.filter(is_kept), numbers[is_kept]
+            start, line = end + 1, line + len(lines)
+
+    def _read_chunk(self, lines: pa.Array, numbers: Lines, channels: Sequence[Channel]) -> Readings:
+        rows = _split(lines, self.layout.delimiter)
+        cells, starts = rows.values, rows.offsets.to_numpy()[:-1]
+        widths = pc.list_value_length(rows).to_numpy()
+        is_data = ~_flags(pc.match_substring_regex(lines, _NO_DATA))
+        if self.layout.delimiter == BLANKS:
+            is_data &= widths >= self.layout.width  # In a short row there is no telling which value is missing.
+        values = np.full((len(lines), len(channels)), np.nan)
+        is_odd = np.zeros(len(lines), dtype=bool)
+        for place, channel in enumerate(channels):
+            present = np.flatnonzero(is_data & (widths >= channel.number))
+            texts = pc.utf8_trim_whitespace(cells.take(starts[present] + channel.number - 1))
+            is_plain = _flags(pc.match_substring_regex(texts, _PLAIN_NUMBER.replace("M", f"[{self.layout.mark}]")))
+            plain = pc.utf8_ltrim(pc.replace_substring(texts.filter(is_plain), ",", "."), "+")
+            values[present[is_plain], place] = pc.cast(plain, pa.float64()).to_numpy()
+            others = pc.utf8_lower(texts.filter(~is_plain))
+            is_odd[present[~is_plain][~_flags(pc.is_in(others, pa.array(sorted(GAPS), others.type)))]] = True
+        for row in np.flatnonzero(is_data & (is_odd | (widths > self.layout.width))):
+            try:
+                values[row] = self._read_row([cell.strip() for cell in rows[int(row)].as_py()], channels)
+            except InputError as error:
+                raise self.error(error.cause, int(numbers[row])) from error
+        return Readings(values, numbers)
+
+    def _read_row(self, cells: list[str], channels: Sequence[Channel]) -> list[float]:
+        """Read a row that is not plain. Text alone is a remark or repeated titles, but beside numbers an error."""
+        numeric = [cells[one.number - 1] for one in self.channels if one.number <= len(cells)]
+        if not any(map(is_reading, numeric)) or (is_text(numeric[0]) and sum(map(is_text, numeric)) > len(numeric) / 2):
+            return [np.nan] * len(channels)
+        if any(map(is_reading, cells[self.layout.width :])):
+            raise InputError(
+                f"the row has {len(cells)} values, and the others {self.layout.width}. Is there a stray delimiter?"
+            )
+        texts = [cells[channel.number - 1] if channel.number <= len(cells) else "" for channel in channels]
+        return [
+            np.nan if text.lower() in GAPS else parse_number(bare(text), self.layout.mark, f"in {describe(channel)},")
+            for text, channel in zip(texts, channels, strict=True)
+        ]
+
+
+def open_log(text: str, skip_lines: int | None = None) -> Log | None:
+    """Return the text as columns of numbers, if it holds any."""
+    if skip_lines:
+        pieces = text.split("\n", skip_lines)
+        text = "\n" * (len(pieces) - 1) + (pieces[-1] if len(pieces) > skip_lines else "")
+    turned = _rows_as_columns(text)
+    text = turned or _with_titles_on_one_line(text)
+    layout = find_layout(text)
+    return Log(text, layout, bool(turned)) if layout else None
+
+
+def describe(channel: Channel, *, with_examples: bool = False) -> str:
+    if channel.title:
+        return f"column {channel.number} {quoted(channel.title)}"
+    examples = f" ({' '.join(channel.examples)} ...)" if with_examples else ""
+    return f"column {channel.number}{examples}"
+
+
+def _flags(array: pa.Array) -> NDArray[np.bool_]:
+    return np.asarray(array.to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def _split(lines: pa.Array, delimiter: str) -> pa.Array:
+    if _flags(pc.match_substring(lines, '"')).any():
+        rejoined = [_ANY_DELIMITER.join(split_cells(line, delimiter)) for line in lines.to_pylist()]
+        return pc.split_pattern(pa.array(rejoined, pa.large_string()), _ANY_DELIMITER)
+    if delimiter == BLANKS:
+        return pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
+    return pc.split_pattern(lines, delimiter)
+
+
+def _with_titles_on_one_line(text: str) -> str:
+    """Join the lines of a title that was wrapped in its spreadsheet cell, and keep the numbers of the lines below."""
+    wrapped = list(_WRAPPED_TITLE.finditer(text, 0, _HEAD_CHARACTERS))
+    if not wrapped:
+        return text
+    end = text.find("\n", wrapped[-1].end())
+    head, rest = (text, "") if end < 0 else (text[:end], text[end:])
+    joined = _WRAPPED_TITLE.sub(lambda found: found[0].replace("\n", " "), head)
+    return joined + "\n" * (head.count("\n") - joined.count("\n")) + rest
+
+
+def _rows_as_columns(text: str) -> str | None:
+    """Turn a file of up to three long rows of numbers, each perhaps with a title in front, into columns."""
+    if text.count("\n") > 20:
+        return None
+    lines = [line for line in text.split("\n") if line.strip(' \t,;|"')]
+    delimiter = find_delimiter([line[:2000] for line in lines])
+    rows = [row for line in lines if len(row := split_cells(line, delimiter)) > 1 and any(row[1:])]
+    if not 0 < len(rows) <= 3 or any(sum(map(is_reading, row[:200])) < 12 for row in rows):
+        return None
+    if any(is_text(row[0]) for row in rows):
+        rows = [row if is_text(row[0]) else ["", *row] for row in rows]
+    between = ";" if delimiter == ";" else "\t"
+    return "".join(between.join(cells) + between + "\n" for cells in zip_longest(*rows, fillvalue=""))

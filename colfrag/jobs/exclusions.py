@@ -1,0 +1,56 @@
+"""Keeping specimens out of the fits or out of the catalogue, and letting them back in."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from colfrag.domain.errors import InputError
+from colfrag.domain.specimen import Catalogue, Exclusion
+from colfrag.ingest.values import specimen_id
+from colfrag.jobs.catalogue import current_catalogue, refresh_catalogue
+from colfrag.jobs.metrics import METRICS
+from colfrag.jobs.progress import no_progress
+from colfrag.jobs.stages import run_stage
+from colfrag.jobs.workers import Workers
+from colfrag.warehouse.connection import require_database, writing
+from colfrag.warehouse.exclusions import save_exclusions, stored_exclusions, withdraw_exclusions
+
+
+def set_aside(database: Path, ids: Sequence[str], reason: str, *, remove: bool) -> list[str]:
+    """Exclude or remove the specimens. Return a warning for each whose test still counts through another source."""
+    if not reason.strip():
+        raise InputError("give a reason: it is kept in the view exclusions.")
+    require_database(database)
+    with writing(database) as connection:
+        twins = {specimen.specimen_id: specimen.same_test_as for specimen in current_catalogue(connection).specimens}
+        before = {exclusion.specimen_id for exclusion in stored_exclusions(connection)}
+        chosen = _known(ids, twins.keys() | before, "there is no specimen", database)
+        save_exclusions(connection, [Exclusion(one, reason.strip(), remove) for one in chosen])
+        catalogue = refresh_catalogue(connection)
+    _measure(database, catalogue)
+    return [
+        f"{one} is the same test as {twin}, which still counts"
+        for one in chosen
+        if (twin := twins.get(one)) and twin not in (*chosen, *before)
+    ]
+
+
+def restore(database: Path, ids: Sequence[str]) -> None:
+    require_database(database)
+    with writing(database) as connection:
+        decided = {exclusion.specimen_id for exclusion in stored_exclusions(connection)}
+        withdraw_exclusions(connection, _known(ids, decided, "nothing excludes or removes", database))
+        catalogue = refresh_catalogue(connection)
+    _measure(database, catalogue)
+
+
+def _known(ids: Sequence[str], known: Collection[str], complaint: str, database: Path) -> list[str]:
+    chosen = list(dict.fromkeys(map(specimen_id, ids)))
+    if unknown := [one for one in chosen if one not in known]:
+        raise InputError(f"{complaint} {', '.join(unknown)}. Ids read like peer:7. Nothing was changed.", database)
+    return chosen
+
+
+def _measure(database: Path, catalogue: Catalogue) -> None:
+    """A specimen that comes back needs its metrics again."""
+    with Workers() as workers:
+        run_stage(database, METRICS, catalogue.specimens, workers, no_progress)

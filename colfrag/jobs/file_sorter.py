@@ -1,0 +1,118 @@
+"""Reading the files of one ingest, and sorting them into new, unchanged, moved and bad."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from colfrag.domain.errors import InputError
+from colfrag.domain.read_options import NO_OPTIONS, ReadOptions
+from colfrag.domain.sources import FileContents, FileKind
+from colfrag.domain.specimen import Catalogue
+from colfrag.ingest.disk import companions_key, force_file_of, plan_reading, seen_from
+from colfrag.ingest.files import FoundFile, may_hold_data
+from colfrag.ingest.formats import read_contents
+from colfrag.ingest.linking import is_expected_history
+from colfrag.ingest.text import file_bytes
+from colfrag.ingest.unsettled import UnknownFormatError
+from colfrag.warehouse.files import Fingerprint, NewFile
+
+_OF_NUMBERS = (FileKind.HISTORY, FileKind.MOTION, FileKind.HAZARD)
+
+
+@dataclass
+class IngestReport:
+    """What became of each file. Nothing was loaded from a file that has an error."""
+
+    loaded: list[Path] = field(default_factory=list)
+    unchanged: list[Path] = field(default_factory=list)
+    skipped: list[Path] = field(default_factory=list)
+    errors: list[InputError] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class FileSorter:
+    def __init__(
+        self,
+        report: IngestReport,
+        known: Mapping[Path, Fingerprint],
+        found: Mapping[Path, FoundFile],
+        options: ReadOptions,
+    ) -> None:
+        self.report = report
+        self.known = known
+        self.options = options
+        self.twins = {(path.name, known[path].sha256): path for path in sorted(known.keys() - found.keys())}
+        self.force_files = {force_file_of(path, fingerprint.options) for path, fingerprint in known.items()}
+        self.new: list[NewFile] = []
+        self.moved: dict[Path, Path] = {}
+        self.unknown: list[tuple[Path, InputError]] = []
+
+    def read(self, real_path: Path, file: FoundFile) -> None:
+        was_loaded = real_path in self.known
+        if not (file.was_named or was_loaded or (may_hold_data(file.path) and real_path not in self.force_files)):
+            (self.report.unchanged if real_path in self.force_files else self.report.skipped).append(file.path)
+            return
+        try:
+            self._read(real_path, file)
+        except InputError as error:
+            outcome = "What was loaded from it before is kept." if was_loaded else "Nothing was loaded from this file."
+            named = InputError(f"{error.cause} {outcome}", file.path, error.line)
+            if isinstance(error, UnknownFormatError) and not (file.was_named or was_loaded):
+                self.unknown.append((file.path, named))
+            else:
+                self.report.errors.append(named)
+
+    def _read(self, real_path: Path, file: FoundFile) -> None:
+        try:
+            str(real_path).encode()
+        except UnicodeError as error:
+            raise InputError("the file's name is not valid Unicode; rename it.") from error
+        data = file_bytes(real_path)
+        sha256 = hashlib.sha256(data).hexdigest()
+        if real_path not in self.known and (twin := self.twins.pop((real_path.name, sha256), None)):
+            self.moved[twin] = real_path
+            before = self.known.get(twin)
+        else:
+            before = self.known.get(real_path)
+        options = self._options_for(real_path, file, before.options if before else NO_OPTIONS)
+        reading = plan_reading(real_path, options)
+        if before != Fingerprint(sha256, options, companions_key(reading)):
+            contents = read_contents(data, reading)
+            fingerprint = Fingerprint(sha256, _used(options, contents), companions_key(reading))
+            if fingerprint != before:
+                self.new.append(NewFile(real_path, fingerprint, contents))
+                self.report.loaded.append(file.path)
+                return
+        self.report.unchanged.append(file.path)
+
+    def _options_for(self, path: Path, file: FoundFile, stored: ReadOptions) -> ReadOptions:
+        """A file keeps its options until it is given others. In a folder, those for another kind of data pass it by."""
+        is_for_others = not file.was_named and stored.subject not in (None, self.options.subject)
+        return stored if self.options == NO_OPTIONS or is_for_others else seen_from(path, self.options)
+
+    def follow_moved_folders(self) -> None:
+        """A file that changed is still the same file if its folder was moved, as its unchanged neighbours show."""
+        origins = {new.parent: old.parent for old, new in self.moved.items()}
+        for file in self.new:
+            if file.path not in self.known and file.path.parent in origins:
+                old = origins[file.path.parent] / file.path.name
+                if old in self.known and old not in self.moved and not old.exists():
+                    self.moved[old] = file.path
+
+    def judge_unknown_formats(self, catalogue: Catalogue) -> None:
+        """A folder may hold notes and photographs, but a text file that is named like a history must be one."""
+        for path, error in self.unknown:
+            if is_expected_history(path, catalogue.specimens):
+                self.report.errors.append(error)
+            else:
+                self.report.skipped.append(path)
+        if self.report.skipped and not (self.report.loaded or self.report.unchanged or self.report.errors):
+            self.report.errors.append(InputError("none of the files can be read as it is."))
+
+
+def _used(options: ReadOptions, contents: list[FileContents]) -> ReadOptions:
+    """Tables take no notice of columns and units, so giving those with a folder does not load its tables again."""
+    if any(part.kind in _OF_NUMBERS for part in contents):
+        return options
+    return ReadOptions(sheet=options.sheet, encoding=options.encoding)

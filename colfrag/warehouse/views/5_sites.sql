@@ -1,0 +1,43 @@
+-- Ground motions and hazard: what the files say.
+
+CREATE OR REPLACE VIEW motions AS  -- One row a loaded accelerogram channel.
+SELECT
+    name,  -- The name of its file, or of its member in an archive. If that has several channels, # and the channel follow.
+    path AS source_file,  -- The loaded file. With name, it identifies the motion.
+    format,  -- at2, esm, knet, csmip, cosmos, smc or plain.
+    points,  -- Number of samples.
+    dt_s,  -- Time step.
+    pga_g,  -- Largest absolute acceleration.
+    event,  -- The earthquake.
+    year,  -- Its year.
+    magnitude,  -- Its magnitude, on the scale that the agency uses.
+    mechanism,  -- Its kind of faulting.
+    station,  -- The recording station.
+    component,  -- The direction, as the file names it.
+    is_vertical,  -- True if the file marks it as vertical.
+    record_number,  -- PEER's record sequence number.
+    joyner_boore_distance_km,  -- Distance to the rupture's projection on the surface.
+    rupture_distance_km,  -- Distance to the rupture.
+    vs30_m_per_s  -- Mean shear-wave velocity of the top 30 m.
+FROM colfrag_store.motions JOIN colfrag_store.files USING (file_id) ORDER BY path, name;
+
+CREATE OR REPLACE VIEW motion_histories AS  -- Every sample of every loaded motion. Order by time_s.
+SELECT
+    name,  -- As in motions.
+    path AS source_file,  -- As in motions.
+    (generate_subscripts(m.acceleration_g, 1) - 1) * dt_s AS time_s,  -- Time from the first sample.
+    unnest(m.acceleration_g) AS acceleration_g  -- Ground acceleration.
+FROM colfrag_store.motions m JOIN colfrag_store.files USING (file_id);
+
+CREATE OR REPLACE VIEW hazard_curves AS  -- Every point of every loaded hazard curve.
+SELECT
+    path AS source_file,  -- The loaded file.
+    curve,  -- The curve's number in that file: there is one for each site and intensity measure.
+    longitude,  -- Of the site, in degrees.
+    latitude,  -- Of the site, in degrees.
+    measure AS intensity_measure,  -- PGA, PGV, or SA or AvgSA with its period.
+    period_s,  -- That period.
+    unnest(h.intensity) AS intensity,  -- The level.
+    unit,  -- Its unit: cm/s for PGV, and otherwise g.
+    unnest(h.annual_rate) AS annual_rate  -- Mean number of times a year that the level is exceeded.
+FROM colfrag_store.hazard_curves h JOIN colfrag_store.files USING (file_id);
