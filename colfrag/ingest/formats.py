@@ -93,17 +93,20 @@ def _read_log(log: Log | None, reading: Reading) -> FileContents:
     options = reading.options
     shown = [subject for subject, holds in _TITLES_SHOW.items() if holds(log)]
     subject = reading.subject or (options.subject if options.subject in shown or not shown else shown[0])
+    if subject is None:
+        raise UnknownFormatError(
+            "the file does not say what its numbers are. For a test, give --displacement COLUMN, --force COLUMN (or "
+            "--force-file FILE), --displacement-unit and --force-unit. For an accelerogram, give --unit, and --dt "
+            "unless it has times. For a hazard curve, give --intensity-measure, --unit and --exceedance. "
+            + log.listing()
+        )
     if subject is Subject.HISTORY:
-        return read_force_displacement(log, _force_log(reading), options)
-    if subject is Subject.MOTION:
-        return read_plain_accelerogram(log, reading.name, options)
-    if subject is Subject.HAZARD:
-        return read_plain_hazard(log, options)
-    raise UnknownFormatError(
-        "the file does not say what its numbers are. For a test, give --displacement COLUMN, --force COLUMN "
-        "(or --force-file FILE), --displacement-unit and --force-unit. For an accelerogram, give --unit, and --dt "
-        "unless it has times. For a hazard curve, give --intensity-measure, --unit and --exceedance. " + log.listing()
-    )
+        contents = read_force_displacement(log, _force_log(reading), options)
+    elif subject is Subject.MOTION:
+        contents = read_plain_accelerogram(log, reading.name, options)
+    else:
+        contents = read_plain_hazard(log, options)
+    return replace(contents, notes=(*contents.notes, *log.notes))
 
 
 def _force_log(reading: Reading) -> Log | None:

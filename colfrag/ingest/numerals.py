@@ -17,6 +17,8 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+#: With an exponent, a mark is never a thousands separator.
+_SCIENTIFIC = re.compile(r"[+-]?\d[.,]\d+[eE][+-]?\d+", re.ASCII)
 _GROUPING = dict.fromkeys(" '\u2019\u00a0\u202f")
 _TO_PLAIN = {
     ".": str.maketrans({**_GROUPING, "\u2212": "-", ",": None}),
@@ -29,6 +31,8 @@ def is_number(text: str) -> bool:
 
 
 def parse_number(text: str, mark: DecimalMark, label: str) -> float:
+    if _SCIENTIFIC.fullmatch(text):
+        text = re.sub("[.,]", mark, text)
     if _PATTERNS[mark].fullmatch(text):
         value = float(text.translate(_TO_PLAIN[mark]))
         if math.isfinite(value):
@@ -44,11 +48,13 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str, *, groups_tho
     Where every cell could be read both ways, as 1,250 can, the point is taken only if the format or
     the delimiter settles it.
     """
-    votes = {".": 0, ",": 0}
+    votes = {".": 0.0, ",": 0.0}
     doubtful: dict[str, tuple[int, str]] = {}
     for line, text in cells:
         marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
-        if len(marks) == 1:
+        if _SCIENTIFIC.fullmatch(text):
+            votes["," if "," in text else "."] += 1e-9  # Such a number is read either way, so any other outvotes it.
+        elif len(marks) == 1:
             votes[marks[0]] += 1
         elif marks:
             doubtful.update({mark: (line, text) for mark in votes if mark in text and mark not in doubtful})

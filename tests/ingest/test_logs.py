@@ -162,6 +162,10 @@ def test_a_reversed_force_is_turned_and_reported(text):
     assert "sign is reversed" in said(read(text))
 
 
+def test_a_damaged_first_row_without_titles_is_pointed_out():
+    assert '"O.5,7" is taken as a heading' in said(read(log_text("O.5,7"), **SI))
+
+
 def test_a_code_for_a_gap_is_pointed_out():
     assert "largest force (line 107)" in said(read(log_text() + "0,-9999\n"))
 

@@ -22,8 +22,8 @@ def read_openquake(text: str, options: ReadOptions) -> FileContents | None:
     if table is None:
         return None
     header = " ".join(first_lines(text, table.title_line - 1))
-    stated_time = re.search(r"investigation_time\s*=\s*([0-9]{1,9}(?:\.[0-9]+)?)", header)
-    stated_measure = re.search(r"""\bimt\s*=\s*['"]*([\w.()]+)""", header)
+    stated_time = re.search(r"(?i)investigation_time\s*=\s*([0-9]{1,9}(?:\.[0-9]+)?)", header)
+    stated_measure = re.search(r"""(?i)\bimt\s*=\s*['"]*([\w.()]+)""", header)
     with at_line(1):
         years = settle_years(float(stated_time[1]) if stated_time else None, options)
         measure = settle_measure(intensity_measure(stated_measure[1]) if stated_measure else None, options)

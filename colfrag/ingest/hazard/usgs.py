@@ -25,7 +25,7 @@ def read_usgs(text: str) -> FileContents | None:
         raise InputError(f"the JSON is not well formed ({error.msg}).", line=error.lineno) from error
     except (RecursionError, ValueError) as error:
         raise InputError("the JSON is nested too deeply, or holds a number that is too long.") from error
-    if reply.get("status", "success") != "success":
+    if str(reply.get("status", "success")).lower() != "success":
         raise InputError(f"this is a service's reply with the status {quoted(str(reply['status']))}, and no curve.")
     if not re.search(r'"(xvals|xvalues|hazardCurves)"', text):
         return None

@@ -9,7 +9,8 @@ from colfrag.ingest.numerals import is_number
 BLANKS = " "
 #: What loggers and spreadsheets write for a reading that is missing.
 GAPS = frozenset(
-    ["", "-", "--", "---", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "#nv", "null", "none", "nan", "-nan", "<na>"]
+    {"", "-", "--", "---", "\u2013", "\u2014", "?", "na", "n/a", "<na>", "null", "none", "nan", "-nan"}
+    | {"#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#num!"}
 )
 _COMMA_DECIMAL = re.compile(r"[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?")
 

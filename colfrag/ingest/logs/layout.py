@@ -15,7 +15,7 @@ from colfrag.ingest.titles import split_title
 _HEAD_LINES = 1000
 _PROBES = 20
 _RUN_OF_ROWS = 5
-_REMARK = re.compile(r"\A\s*(?:#+|%+(?=\s*\w)|//|!)[ ]*")
+_REMARK = re.compile(r"\A\s*(?:#+(?![A-Z/0]+[!?]|N/A|NV)|%+(?=\s*\w)|//|!)[ ]*")
 
 Cells = list[str]
 

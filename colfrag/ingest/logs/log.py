@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import InputError
+from colfrag.domain.sources import Note
+from colfrag.domain.specimen import IssueKind
 from colfrag.ingest.logs.cells import BLANKS, GAPS, bare, find_delimiter, is_reading, is_text, split_cells
 from colfrag.ingest.logs.layout import Channel, Layout, find_layout
 from colfrag.ingest.numerals import parse_number
@@ -22,7 +24,7 @@ _CHUNK_CHARACTERS = 4 * 10**6
 _HEAD_CHARACTERS = 20_000
 _ANY_DELIMITER = "\x1f"
 _PLAIN_NUMBER = r"^[+-]?([0-9]+M?[0-9]*|M[0-9]+)([eE][+-]?[0-9]{1,2})?$"
-_NO_DATA = r"(?i)^[\s,;|\"]*(#[^n]|//|(max|min)(imum)?\b|(grand )?totals?\b|sum\b|mean\b|average\b|std)"
+_NO_DATA = r"(?i)^[\s,;|\"]*(#[^a-z]|#[a-z][^!/]*$|//|(max|min)(imum)?\b|(grand )?totals?\b|sum\b|mean\b|average\b|std)"
 _WRAPPED_TITLE = re.compile(r'(?:^|(?<=[\t,;|]))"[^"\n]{1,80}(?:\n[^"\n]{1,80}){1,3}"(?=[\t,;|]|$)', re.MULTILINE)
 
 Lines = NDArray[np.int64]
@@ -47,6 +49,18 @@ class Log:
     @property
     def channels(self) -> tuple[Channel, ...]:
         return self.layout.channels
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """Over columns without titles, a heading with a number in it might be a damaged first row."""
+        last = self.layout.preamble.rpartition("\n")[2]
+        if any(channel.title for channel in self.channels) or not any(
+            map(is_reading, split_cells(last, self.layout.delimiter))
+        ):
+            return ()
+        return (
+            Note(IssueKind.ASSUMED, "heading", f"the line {quoted(last.strip())} is taken as a heading, not as data"),
+        )
 
     def listing(self) -> str:
         shown = [describe(channel, with_examples=True) for channel in self.channels[:30]]
