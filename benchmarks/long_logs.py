@@ -46,9 +46,8 @@ def main():
                 print(f"{command[0]:10} {points:>10,} points: {result.seconds:5.1f} s, {result.peak_gb:.2f} GB")
     for command in ("hysteresis", "ingest"):
         small, large = results[command, 10**6], results[command, 10**7]
-        print(
-            f"{command}: {large.seconds / small.seconds:.1f} times the time, {large.peak_gb / small.peak_gb:.1f} times the memory"
-        )
+        time, memory = large.seconds / small.seconds, large.peak_gb / small.peak_gb
+        print(f"{command}: {time:.1f} times the time, {memory:.1f} times the memory")
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ def ingest(
     unit: reading.Unit = None,
     dt: reading.TimeStep = None,
     wrapped: reading.Wrapped = False,
+    intensity: reading.Intensity = None,
     intensity_measure: reading.IntensityMeasure = None,
     exceedance: reading.ExceedanceKind = None,
     years: reading.Years = None,

@@ -25,6 +25,7 @@ Acceleration = Annotated[str | None, _text("COLUMN", "Read only this column of a
 Unit = Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="Of accelerations: g, gal, m/s2, in/s2...")]
 TimeStep = Annotated[float | None, _text("SECONDS", "The time step of an accelerogram without times.")]
 Wrapped = Annotated[bool, typer.Option("--wrapped", help="Each line holds several samples of one record.")]
+Intensity = Annotated[str | None, _text("COLUMN", "The column of intensities.")]
 IntensityMeasure = Annotated[str | None, _text("NAME", "Of a hazard curve: PGA, PGV, SA(0.5) or AvgSA(0.5).")]
 ExceedanceKind = Annotated[Exceedance | None, typer.Option(help="What a hazard curve's second column holds.")]
 Years = Annotated[float | None, _text("N", "The time that a hazard curve's probabilities are for.")]

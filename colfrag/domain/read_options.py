@@ -27,7 +27,7 @@ class Subject(StrEnum):
 
 _OWN_OPTIONS = {
     Subject.HISTORY: ("displacement", "force", "displacement_unit", "force_unit", "length_mm", "force_file"),
-    Subject.HAZARD: ("intensity_measure", "exceedance", "years"),
+    Subject.HAZARD: ("intensity", "intensity_measure", "exceedance", "years"),
     Subject.MOTION: ("dt", "acceleration", "wrapped", "unit"),
 }
 UNIT_DIMENSIONS = {
@@ -54,6 +54,7 @@ class ReadOptions:
     unit: str | None = None
     dt: float | None = None
     wrapped: bool = False
+    intensity: str | None = None
     intensity_measure: str | None = None
     exceedance: str | None = None
     years: float | None = None
@@ -79,6 +80,9 @@ class ReadOptions:
     @property
     def given(self) -> dict[str, object]:
         return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default}
+
+    def __str__(self) -> str:
+        return " ".join(flag(name) + ("" if value is True else f" {value}") for name, value in self.given.items())
 
     @property
     def subject(self) -> Subject | None:

@@ -46,7 +46,7 @@ _SIZES: dict[Dimension, dict[str, float]] = {
         "psi": 1e3 * _POUND_KN / _INCH_MM**2,
         "ksi": 1e6 * _POUND_KN / _INCH_MM**2,
     },
-    Dimension.RATIO: {"% percent pct": 1e-2, "ratio rad mm/mm m/m in/in": 1.0},
+    Dimension.RATIO: {"% percent pct %rad": 1e-2, "mrad 1/1000rad": 1e-3, "ratio rad mm/mm m/m in/in": 1.0},
     Dimension.ACCELERATION: {
         "g": 1.0,
         **{f"{name}/s2 {name}s-2": size / GRAVITY_MM_PER_S2 for name, size in _LENGTHS.items()},

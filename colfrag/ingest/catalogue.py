@@ -62,7 +62,7 @@ def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history:
     column = rig = no_column_reason = no_rig_reason = history_suspicion = None
     try:
         column = completion.column(draft, measured_length)
-        checks.check_section(draft, column.section)
+        checks.check_column(draft, column)
     except AnalysisError as error:
         no_column_reason = str(error)
         draft.note(IssueKind.MISSING, "section", no_column_reason)

@@ -2,7 +2,7 @@
 
 import math
 
-from colfrag.domain.column import Column, Section
+from colfrag.domain.column import Column
 from colfrag.domain.limit_states import FAILURE_STATES, IMPLIED_BY
 from colfrag.domain.properties import DAMAGE_PROPERTIES
 from colfrag.domain.sources import HistorySummary
@@ -15,10 +15,15 @@ _STRENGTH_RANGE = (0.3, 4.0)
 _LEAST_DAMAGE_DRIFT = 0.001
 _LEAST_FAILURE_DRIFT = 0.003
 _OFFSET_START = 0.03
+_LARGEST_LOAD_RATIO = 1.2
 _LARGEST_DRIFT = 0.5
 
 
-def check_section(draft: Draft, section: Section) -> None:
+def check_column(draft: Draft, column: Column) -> None:
+    section = column.section
+    if abs(column.axial_load_ratio) > _LARGEST_LOAD_RATIO:
+        detail = f"the axial load of {draft.specimen_id} is {column.axial_load_ratio:.3g} times Ag fc: is it in kN?"
+        draft.note(IssueKind.SUSPECT, "axial_load_ratio", detail)
     for name, computed, factor in (
         ("reported_longitudinal_ratio", section.longitudinal_ratio, 1.1),
         ("reported_transverse_ratio", section.transverse_ratio, 1.5),

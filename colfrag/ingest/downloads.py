@@ -16,6 +16,7 @@ _TIMEOUT_S = 30.0
 _LONGEST_REPLY_S = 300.0
 _LONGEST_WAIT_S = 120.0
 _LARGEST_BYTES = 50 * 10**6
+_FRAMING = ("Content-Length", "Transfer-Encoding")
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
@@ -50,16 +51,23 @@ class Downloader:
         self._client.close()
 
     def get(self, url: httpx.URL, check: Callable[[bytes], object]) -> tuple[bytes, httpx.URL]:
-        """Return a reply that `check` accepts, and the address that it came from."""
+        """Return a reply that `check` accepts, and the address that it came from.
+
+        A reply that does not mark its own end could have been cut anywhere, so it must come twice alike.
+        """
+        earlier = None
         for attempt in range(1, _ATTEMPTS + 1):
             try:
-                data, source = self._follow(url)
+                data, source, is_framed = self._follow(url)
                 try:
                     check(data)
                 except InputError as error:
                     is_page = b"<html" in data[:2000].lower() or b"<!doctype" in data[:2000].lower()
                     what = "an error page or a broken one" if is_page else "something that cannot be read"
                     raise DownloadError(f"the server sent {what} ({str(error).partition('. ')[0]})") from error
+                if not is_framed and data != earlier:
+                    earlier = data
+                    raise DownloadError("the replies give no length, and differ each time")
                 return data, source
             except DownloadError as error:
                 if isinstance(error, RefusedError) or attempt == _ATTEMPTS:
@@ -67,7 +75,7 @@ class Downloader:
                 time.sleep(max(error.wait_s, self._delay_s * 2**attempt))
         raise AssertionError
 
-    def _follow(self, url: httpx.URL) -> tuple[bytes, httpx.URL]:
+    def _follow(self, url: httpx.URL) -> tuple[bytes, httpx.URL, bool]:
         for _ in range(_REDIRECTS):
             host = url.netloc.decode().lower()
             if url.scheme not in ("http", "https"):
@@ -78,7 +86,7 @@ class Downloader:
             try:
                 with self._client.stream("GET", url) as reply:
                     if not reply.has_redirect_location:
-                        return _body(reply), url
+                        return _body(reply), url, any(name in reply.headers for name in _FRAMING)
                     url = url.join(reply.headers["Location"])
             except (httpx.HTTPError, httpx.InvalidURL) as error:
                 raise DownloadError(

@@ -8,7 +8,7 @@ from colfrag.domain.read_options import NO_OPTIONS, ReadOptions, Subject
 from colfrag.domain.sources import FileContents, FileKind, Note
 from colfrag.domain.specimen import IssueKind
 from colfrag.ingest import limits
-from colfrag.ingest.accelerograms.formats import read_accelerogram, read_plain_accelerogram
+from colfrag.ingest.accelerograms.formats import read_accelerogram, read_plain_accelerogram, read_wrapped_accelerogram
 from colfrag.ingest.accelerograms.plain import holds_motion
 from colfrag.ingest.accelerograms.search_report import Events, is_search_report_name, read_search_report, with_event
 from colfrag.ingest.aci369 import read_aci369
@@ -74,6 +74,7 @@ def _read_text(text: str, reading: Reading) -> FileContents:
         or read_own_table(text)
         or read_openquake(text, options)
         or (read_peer_history(text, options) if _may_be_peer_history(reading) else None)
+        or (read_wrapped_accelerogram(text, reading.name, options) if options.wrapped else None)
         or _read_log(open_log(text, options.skip_lines), reading)
     )
 
@@ -84,6 +85,10 @@ def _may_be_peer_history(reading: Reading) -> bool:
 
 
 def _read_log(log: Log | None, reading: Reading) -> FileContents:
+    if log is None and reading.subject is Subject.MOTION:
+        raise UnknownFormatError(
+            "there are no columns of numbers. If samples run on from line to line, give --wrapped."
+        )
     if log is None:
         raise UnknownFormatError(
             "the format is not recognised. A table of specimens needs a column specimen_id (`colfrag template` "

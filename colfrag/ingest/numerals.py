@@ -13,16 +13,16 @@ DecimalMark = Literal[".", ","]
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group} '\u2019\u00a0\u202f]\d{{3}})+)"
-    return re.compile(rf"[+\-\u2212]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+    return re.compile(rf"[+\-\u2212]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+|[dD][+-]\d+)?", re.ASCII)
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 #: With an exponent, a mark is never a thousands separator.
 _SCIENTIFIC = re.compile(r"[+-]?\d[.,]\d+[eE][+-]?\d+", re.ASCII)
-_GROUPING = dict.fromkeys(" '\u2019\u00a0\u202f")
+_RESPELLED = {**dict.fromkeys(" '\u2019\u00a0\u202f"), "d": "e", "D": "e"}
 _TO_PLAIN = {
-    ".": str.maketrans({**_GROUPING, "\u2212": "-", ",": None}),
-    ",": str.maketrans({**_GROUPING, "\u2212": "-", ".": None, ",": "."}),
+    ".": str.maketrans({**_RESPELLED, "\u2212": "-", ",": None}),
+    ",": str.maketrans({**_RESPELLED, "\u2212": "-", ".": None, ",": "."}),
 }
 
 

@@ -32,6 +32,8 @@ def read_own_table(text: str) -> FileContents | None:
     stated = PROPERTIES.keys() & table.titles
     if not stated and len(table.rows) > 2 and len({row.cells.get("specimen_id") for row in table.rows} - {None}) == 1:
         return None  # This is one specimen's log.
+    if any(title.startswith("diameter") for title in table.titles):
+        raise InputError('the diameter of a round column belongs under "depth_mm".', line=table.title_line)
     table.allow_only([*_ID_TITLES, *PROPERTIES, "reason", *_IGNORED_TITLES])
     rows = _parsed_rows(table, sizes)
     if "reason" in table.titles:

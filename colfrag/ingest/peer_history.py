@@ -10,10 +10,10 @@ from colfrag.domain.errors import InputError
 from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import FileContents
 from colfrag.domain.specimen import History
-from colfrag.domain.units import find_unit
+from colfrag.domain.units import Unit, find_unit
 from colfrag.ingest.delimited import at_line
 from colfrag.ingest.histories import LARGEST_VALUE, history_contents
-from colfrag.ingest.logs.vocabulary import DISPLACEMENT, DRIFT, FORCE
+from colfrag.ingest.logs.vocabulary import DISPLACEMENT, DRIFT, FORCE, is_known_name
 from colfrag.ingest.numerals import decimal_mark, is_number, parse_number
 from colfrag.ingest.text import first_lines
 from colfrag.ingest.titles import split_title
@@ -53,9 +53,13 @@ def read_peer_history(text: str, options: ReadOptions) -> FileContents | None:
     return history_contents(history, axial_load_kn=axial_load)
 
 
+def _as_titles(lines: list[str]) -> list[tuple[str, Unit | None]]:
+    return [split_title(cell) for line in lines for cell in re.split(r"[\t,;|]|\s{2,}|(?<=[)\]])\s", line)]
+
+
 def _is_row_under_titles(above: list[str], count_cells: list[str], declared: int, body: str) -> bool:
     """A log's first row, such as 1,0,0, looks like a count. Its titles and the number of rows tell them apart."""
-    names = [split_title(cell)[0] for line in above for cell in re.split(r"[\t,;|]|\s{2,}|(?<=[)\]])\s", line)]
+    names = [name for name, _ in _as_titles(above)]
     displacement, force = (
         next((place for place, name in enumerate(names) if any(one.is_in(name) for one in quantities)), None)
         for quantities in ((DISPLACEMENT, DRIFT), (FORCE,))
@@ -72,6 +76,7 @@ def _require_own_units(titles: list[str], count_line: int, options: ReadOptions)
     texts = [*map("".join, words), options.displacement_unit or "", options.force_unit or ""]
     # In a specimen's name, (N) is as likely north as newtons.
     others = [text for text in texts[:-2] if len(text) > 1] + texts[-2:]
+    others += [unit.name for name, unit in _as_titles(titles) if unit and is_known_name(name)]
     if (
         options.displacement
         or options.force

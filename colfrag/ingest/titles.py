@@ -7,7 +7,11 @@ from colfrag.domain.units import Unit, find_unit
 
 _LONGEST = 200
 _BRACKETED = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
-_SCALED = re.compile(r"(?:(?<![a-z])x|[\u00d7*/])\s*10|\b10\s*(?:\^|\*\*|-\d)|\b1e[+-]?\d|\b10{2,}\b|thousand", re.I)
+_SCALED = re.compile(
+    r"(?:(?<![a-z])x|[\u00d7*])\s*(?:1[0e]|0?[.,]\d)|/\s*10|\b10\s*(?:\^|\*\*|-\d)|\b1e[+-]?\d|\b10{2,}\b|thousand",
+    re.I,
+)
+_COMPASS = re.compile(r"n[\W_]s|s[\W_]n", re.IGNORECASE)
 
 
 def split_title(title: str) -> tuple[str, Unit | None]:
@@ -18,6 +22,12 @@ def split_title(title: str) -> tuple[str, Unit | None]:
     text = unicodedata.normalize("NFKC", title[:_LONGEST]).strip()
     name, unit = _by_brackets(text) if _BRACKETED.search(text) else _by_ending(text)
     return plain_name(name), None if _SCALED.search(name) else unit
+
+
+def has_factor(title: str) -> bool:
+    """Whether the title scales its numbers, as in x1000 or 10^-4, other than by a known unit."""
+    text = unicodedata.normalize("NFKC", title[:_LONGEST])
+    return bool(_SCALED.search(text)) and split_title(title)[1] is None and find_unit(text) is None
 
 
 def plain_name(text: str) -> str:
@@ -36,6 +46,8 @@ def _by_brackets(text: str) -> tuple[str, Unit | None]:
 
 
 def _by_ending(text: str) -> tuple[str, Unit | None]:
+    if _COMPASS.fullmatch(text):
+        return text, None
     for cut in re.finditer(r"[\s_/,:-]+|(?=%$)", text):
         name, ending = text[: cut.start()], text[cut.end() :]
         if unit := find_unit(re.sub(r"_(per_)?", "/", ending)):

@@ -24,6 +24,8 @@ def set_aside(database: Path, ids: Sequence[str], reason: str, *, remove: bool) 
         twins = {specimen.specimen_id: specimen.same_test_as for specimen in current_catalogue(connection).specimens}
         before = {exclusion.specimen_id for exclusion in stored_exclusions(connection)}
         chosen = _known(ids, twins.keys() | before, "there is no specimen", database)
+        if not remove and (gone := [one for one in chosen if one not in twins]):
+            raise InputError(f"{', '.join(gone)} is removed, which excludes it too. Restore it first.", database)
         save_exclusions(connection, [Exclusion(one, reason.strip(), remove) for one in chosen])
         catalogue = refresh_catalogue(connection)
     _measure(database, catalogue)

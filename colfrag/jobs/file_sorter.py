@@ -75,10 +75,17 @@ class FileSorter:
             before = self.known.get(twin)
         else:
             before = self.known.get(real_path)
-        options = self._options_for(real_path, file, before.options if before else NO_OPTIONS)
+        options = self._options_for(real_path, file, before, sha256)
         reading = plan_reading(real_path, options)
         if before != Fingerprint(sha256, options, companions_key(reading)):
-            contents = read_contents(data, reading)
+            try:
+                contents = read_contents(data, reading)
+            except InputError as error:
+                if before and options == before.options != NO_OPTIONS:
+                    error.cause += (
+                        f" It is read with its stored options, {options}; name it with others to replace them."
+                    )
+                raise
             fingerprint = Fingerprint(sha256, _used(options, contents), companions_key(reading))
             if fingerprint != before:
                 self.new.append(NewFile(real_path, fingerprint, contents))
@@ -86,10 +93,16 @@ class FileSorter:
                 return
         self.report.unchanged.append(file.path)
 
-    def _options_for(self, path: Path, file: FoundFile, stored: ReadOptions) -> ReadOptions:
-        """A file keeps its options until it is given others. In a folder, those for another kind of data pass it by."""
-        is_for_others = not file.was_named and stored.subject not in (None, self.options.subject)
-        return stored if self.options == NO_OPTIONS or is_for_others else seen_from(path, self.options)
+    def _options_for(self, path: Path, file: FoundFile, before: Fingerprint | None, sha256: str) -> ReadOptions:
+        """Options that are given with a folder are for its new files. A loaded file takes them only if it is named."""
+        stored = before.options if before else NO_OPTIONS
+        given = seen_from(path, self.options)
+        is_settled = before is not None and (stored != NO_OPTIONS or before.sha256 == sha256)
+        if given == NO_OPTIONS or (is_settled and not file.was_named):
+            if given not in (NO_OPTIONS, stored) and stored.subject and stored.subject is given.subject:
+                self.report.warnings.append(f"{file.path} keeps its options, {stored}. To change them, name the file")
+            return stored
+        return given
 
     def follow_moved_folders(self) -> None:
         """A file that changed is still the same file if its folder was moved, as its unchanged neighbours show."""

@@ -19,7 +19,7 @@ from colfrag.warehouse import files
 from colfrag.warehouse.connection import database_path, writing
 
 #: Data issues that mean a file did not have the effect that its user expects.
-_TO_WARN_OF = ("specimen", "encoding", "history_file")
+_TO_WARN_OF = ("specimen", "encoding", "history_file", "axial_load_ratio")
 
 
 def ingest_files(

@@ -35,6 +35,10 @@ def test_each_format_gives_the_same_motion(form, resave):
     assert contents.motions[0].format == form.split()[-1]
 
 
+def test_a_file_that_a_spreadsheet_has_padded():
+    assert is_the_shaking(read(ACCELEROGRAMS["esm"].replace("\n", ",,\n")))
+
+
 def test_channels_and_events_are_named():
     assert [(one.name, one.recording.is_vertical) for one in read(ACCELEROGRAMS["csmip"], "a.V2").motions] == [
         ("a.V2#1", False),
@@ -83,9 +87,20 @@ def test_velocities_are_refused(text, name):
         (block(SHAKING, "12.6f", 8), ["--wrapped"], {"dt": 0.01, "unit": "g", "wrapped": True}),
         (TIMED.replace(" ", " 0.2 "), ["--unit"], {"unit": "g", "acceleration": "3"}),
         ("".join(f"{i},{a}\n" for i, a in enumerate(SHAKING)), ["--dt"], {"dt": 0.01, "unit": "g"}),
+        (AT2.replace("OF G", "OF G / 10"), ["--unit"], {"unit": "g"}),
+        ("Accelerations in m/s2 x 10\ndt = 0.01\n" + COLUMN, ["--unit"], {"unit": "g"}),
+        (block(SHAKING, "13.6E", 5), ["--wrapped"], {"dt": 0.01, "unit": "g", "wrapped": True}),
+        (
+            "".join(
+                f"{i / 100} {a} {v}\n"
+                for i, (a, v) in enumerate(zip(SHAKING, np.cumsum(SHAKING) - SHAKING / 2, strict=True))
+            ),
+            ["--acceleration"],
+            {"unit": "g", "acceleration": "2"},
+        ),
         (AT2.replace(" IN UNITS OF G", ""), ["--unit"], {"unit": "g"}),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_the_message_names_the_options_that_settle_it(text, named, options):
     with pytest.raises(InputError) as caught:
@@ -111,9 +126,12 @@ def test_a_plain_file_may_state_its_step_and_unit():
         (COLUMN + "NaN\n0.1\n", {"unit": "g", "dt": 0.01}, 101, "missing"),
         ("1\n0.01\n" + COLUMN, {"unit": "g", "dt": 0.01}, None, "--skip-lines 2"),
         (block(SHAKING * 981, ".3f", 1), {"unit": "g", "dt": 0.01}, None, "Check the unit"),
+        ("T (s),Sa (g)\n0.05,0.4\n0.1,1\n0.15,1\n", {}, None, "never change sign"),
+        ("100 0.01\n" + block(SHAKING, "12.6f", 2), {"unit": "g", "dt": 0.01, "wrapped": True}, None, "--skip-lines 1"),
+        ("".join(f"{i / 50} 0.1 {i / 50 + 0.01} -0.1\n" for i in range(9)), {"unit": "g"}, None, "several pairs"),
         ("NPTS: 120\n" + COLUMN, {"unit": "g", "dt": 0.01}, None, "120 points are declared"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_bad_accelerograms_are_refused_with_place_and_cause(text, options, line, cause):
     with pytest.raises(InputError, match=cause) as caught:
@@ -150,6 +168,6 @@ def test_an_archive_gives_its_accelerograms_with_their_events():
 def test_numbers_that_run_together_are_parted():
     assert "-" in [line[10:11] for line in ACCELEROGRAMS["cosmos"].splitlines()]
     wide = ACCELEROGRAMS["cosmos"].replace(
-        block(SHAKING * 980.665, "10.5f", 8), block(np.full(100, 1234.5), "10.5f", 8)
+        block(SHAKING * 980.665, "10.5f", 8), block(np.resize([1234.5, 1234.5, -123.5], 100), "10.5f", 8)
     )
     assert read(wide).motions[0].pga_g == pytest.approx(1234.5 / 980.665)

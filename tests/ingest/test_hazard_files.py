@@ -54,10 +54,13 @@ IN_50_YEARS = "".join(
         (PLAIN_HAZARD.replace(",", ";").replace(".", ","), {}),
         ("Return period (years),Sa(1 s) [cm/s2]\n10000,980.665\n1000,490.3325\n100,98.0665\n", {}),
         ("SA(1.0) (g),PoE in 50 years\n" + IN_50_YEARS, {}),
+        ("Tr (anni),ag (g)\n100,0.1\n1000,0.5\n10000,1\n", {**SA_1, "exceedance": "return-period"}),
+        ("SA(1) (g),% probability in 1 year\n0.1,0.99501663\n0.5,0.09995002\n1,0.0099995\n", {}),
+        ("0.01,0.1\n0.001,0.5\n0.0001,1\n", {**SA_1, "exceedance": "rate", "intensity": "2"}),
         (BARE, {**SA_1, "exceedance": "rate"}),
         (IN_50_YEARS, {**SA_1, "exceedance": "probability", "years": 50}),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_each_format_gives_the_same_curve(text, options):
     [curve] = read(text, **options).hazard_curves
@@ -76,6 +79,8 @@ def test_a_slight_rise_is_levelled_and_noted():
     ("text", "options", "cause"),
     [
         (BARE, {}, "--intensity-measure, --unit and --exceedance"),
+        ("0.01,0.1\n0.001,0.5\n0.0001,1\n", {**SA_1, "exceedance": "rate"}, "--intensity COLUMN"),
+        (PLAIN_HAZARD.replace("rate", "rate (x1e-3)"), {}, "has a factor"),
         (BARE, SA_1, "--exceedance"),
         (BARE, {**SA_1, "exceedance": "probability"}, "--years"),
         ("Sa (g),Probability\n" + BARE, {}, "--intensity-measure.*--years"),
@@ -90,7 +95,7 @@ def test_a_slight_rise_is_levelled_and_noted():
         (USGS.replace("0.0001", "0.0001, 0"), {}, "one rate for each"),
         ('{"status": "error", "message": "busy"}', {}, 'status "error"'),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_bad_curves_are_refused(text, options, cause):
     with pytest.raises(InputError, match=cause):

@@ -52,6 +52,11 @@ LAYOUTS = {
     "time stamps": log_text("When,Force in kN,Displacement in mm", "2024-05-01 10:00:{i:02},{f!r},{d!r}"),
     "empty margin": log_text(",,,\n,u (mm),F (kN),", ",{d!r},{f!r},"),
     "first row like a count": log_text("Step,u (mm),F (kN)", "1,{d!r},{f!r}"),
+    "events": log_text("Event,u (mm),F (kN)", "max push,{d!r},{f!r}"),
+    "catman": log_text("Zeit\tWeg\tKraft\ns\tmm\tkN\n" + "No. 1\tNo. 2\tNo. 3\n" * 4, "{i}\t{d!r}\t{f!r}"),
+    "instron": log_text("Diameter,400,mm\nTime,Extension (mm),Load\n(s),,(kN)", "{i},{d!r},{f!r}"),
+    "labview": log_text("Y_Unit_Label\tmm\tkN\nX0\t0\t0\nEnd\t\t\nX_Value\tDisp\tLoad", "{i}\t{d!r}\t{f!r}"),
+    "fortran": log_text("u(mm) F(kN)", "{d:.15E} {f:.15E}").replace("E", "D"),
     "blank rows": log_text().replace("\n", "\r\n\r\n"),
     "specimen column": log_text("specimen_id,displacement_mm,force_kn", "C1,{d!r},{f!r}"),
     "rows": "".join(
@@ -85,6 +90,20 @@ def test_each_layout_gives_the_same_history(name):
     [
         (log_text(None), ["--displacement-unit", "--force-unit", "column 2 (0.0"], SI),
         (log_text(None, "{f!r},{d!r}"), ["--displacement-unit"], {"displacement": "2", "force": "A", **SI}),
+        (log_text("Disp,Load\nx0.01,x1\nmm,kN"), ["--displacement-unit"], SI),
+        (log_text("Disp (mm),Lateral (kN),P (kN)", "{d!r},{f!r},{i}"), ["--force COLUMN"], {"force": "2"}),
+        (log_text("Disp (mm),CH2,Load (kN)", "{d!r},{f!r},500"), ["stays level"], {"force": "2", "force_unit": "kN"}),
+        (log_text("Tip (mm),Stroke (mm),F (kN)", "{d!r},1,{f!r}"), ["--displacement COLUMN"], {"displacement": "tip"}),
+        (
+            log_text("Drift (%),Base displacement (mm),F (kN)", "{d!r},1,{f!r}", mm=20),
+            ["--displacement COLUMN"],
+            {"displacement": "drift", "length_mm": 2000},
+        ),
+        (
+            log_text("u (m)\tF (N)\n105", "{d!r}\t{f!r}", 1e3, 1e-3),
+            ["--skip-lines 2"],
+            {"skip_lines": 2, "displacement_unit": "m", "force_unit": "N"},
+        ),
         (log_text("Disp,Load"), ["--displacement-unit", '"Load"'], SI),
         (log_text("Disp (mm),Load (tons)", kn=9.80665), ["--force-unit"], {"force_unit": "tf"}),
         (log_text("Disp (mm),Load x1000 (N)"), ["--force-unit"], {"force_unit": "kN"}),
@@ -107,7 +126,7 @@ def test_each_layout_gives_the_same_history(name):
         (log_text("Drift ratio,F (kN)", mm=20), ["--displacement-unit"], {"displacement_unit": "%", "length_mm": 2000}),
         (log_text(f"C1 (kips)\n{len(POINTS)} 0", "{d!r} {f!r}"), ["--skip-lines 2"], {"skip_lines": 2, **SI}),
     ],
-    ids=range(11),
+    ids=range(17),
 )
 def test_the_message_names_the_options_that_settle_it(text, named, options):
     with pytest.raises(InputError) as caught:
@@ -135,10 +154,14 @@ def test_gaps_remarks_and_totals_are_dropped_and_counted():
     lines[20:20] = ["7,NaN,5", "8,3,", "Cycle 2,,", lines[0]]
     contents = read("\n".join([*lines, "Max,40,100", "End of test"]))
     assert is_the_loops(contents)
-    assert (
-        f"6 of {len(POINTS) + 6} rows lack a displacement or a force, and were dropped (lines 21-24, 111-112)"
-        in said(contents)
+    assert f"6 of {len(POINTS) + 6} rows are no full readings, and were dropped (lines 21-24, 111-112)" in said(
+        contents
     )
+
+
+@pytest.mark.parametrize("last", ["40,100,Peak", "40,100,\u6700\u5927\u503c"])
+def test_a_summary_labelled_on_the_right_is_dropped(last):
+    assert is_the_loops(read(log_text("u (mm),F (kN),", "{d!r},{f!r},") + last))
 
 
 def test_a_short_row_between_blanks_is_not_shifted():
@@ -185,6 +208,8 @@ def test_two_files_with_one_quantity_each():
     [
         (log_text() + "1,fifty\n", {}, 107, '"fifty" is not a number'),
         (log_text("u (mm),F (kN)\n1,fifty"), {}, 2, '"fifty" is not a number'),
+        (log_text() + log_text("Displacement (mm),Force (N)"), {}, 107, "goes on as"),
+        (log_text() + log_text("Force,Displacement"), {}, 107, "goes on as"),
         (log_text() + "1,12,4\n", {}, 107, "stray delimiter"),
         (log_text() + "1,9.9e37\n", {}, 107, "too large"),
         (log_text("u (mm);F (kN)", "{d!r};{f!r}") + "1;2,5\n", {}, 107, "decimal mark of this file"),
@@ -197,7 +222,7 @@ def test_two_files_with_one_quantity_each():
         (LAYOUTS["xlsx"][:-200], {}, None, "damaged"),
         (LAYOUTS["xls"][:2000], {}, None, "damaged"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_bad_logs_are_refused_with_place_and_cause(text, options, line, cause):
     with pytest.raises(InputError, match=cause) as caught:
@@ -226,6 +251,9 @@ def test_bad_options_are_refused(options):
         ("moment_kn_m", "moment kn m", None),
         ("Load cell 500 kN", "load cell 500 kn", None),
         ("Load (10^3 kN)", "load", None),
+        ("N-S", "n s", None),
+        ("Drift (1/1000 rad)", "drift", "mrad"),
+        ("Disp x0.01 (mm)", "disp x0 01", None),
         ("Load (V)", "load", None),
     ],
 )

@@ -23,6 +23,8 @@ def test_excluding_removing_and_restoring(own_demo):
     ) == [("excluded: the ram slipped",)]
     assert value("SELECT reason FROM exclusions WHERE is_removed") == "it's a wall"
 
+    with pytest.raises(colfrag.InputError, match="Restore it first"):
+        set_aside(own_demo, ["synthetic:A2"], "why", remove=False)
     restore(own_demo, ["synthetic:A1", "synthetic:A2"])
     assert colfrag.recalibrate(models=["full"]).computed == 0
     assert rows("SELECT limit_state, n, median_ratio, beta FROM fragilities WHERE model = 'full'") == before

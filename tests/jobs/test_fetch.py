@@ -89,7 +89,10 @@ def test_a_troubled_server_gives_a_folder_that_loads():
     with serving({"/txfiles/far.txt": [ok(HISTORY)]}) as (other, _):
         replies = site(1, 2, 3, 4, 5, 6, 7) | {
             "/spd/spiral_properties.txt": [ERROR_PAGE, moved("/new/spiral.txt")],
-            "/new/spiral.txt": [ok(table(2, 3, 4, 5, 6, 7))],
+            "/new/spiral.txt": [
+                (200, table(2, 3), {"Content-Length": None}),
+                (200, table(2, 3, 4, 5, 6, 7), {"Content-Length": None}),
+            ],
             record(1): [
                 (503, "", {"Retry-After": 0}),
                 cut_off(HTML_RECORD, tells_length=False),

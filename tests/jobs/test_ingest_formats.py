@@ -29,8 +29,15 @@ def test_a_file_remembers_its_options_until_it_is_given_others():
 
     shutil.move("lab", "moved")
     assert ingest_files(["moved"]).loaded == []
-    ingest_files(["moved"], options=ReadOptions(displacement_unit="cm", force_unit="kip"))
+    others = ReadOptions(displacement_unit="cm", force_unit="kip")
+    assert "keeps its options, --displacement-unit in" in ingest_files(["moved"], options=others).warnings[0]
+    ingest_files(["moved/C1.txt"], options=others)
     assert rows(PEAKS) == [pytest.approx((40.125 / 2.54, 100))]
+
+
+def test_an_axial_load_in_newtons_is_warned_of():
+    write_files({"t.csv": table_text({"axial_load_kn": "500000"})})
+    assert "is it in kN" in ingest_files(["t.csv"]).warnings[0]
 
 
 def test_drifts_follow_the_specimens_length():

@@ -4,8 +4,15 @@ import re
 
 from colfrag.domain.errors import InputError
 from colfrag.domain.motion import Recording
-from colfrag.domain.units import Unit, find_unit
-from colfrag.ingest.accelerograms.samples import NUMBER, Trace, is_vertical, not_acceleration, number, read_block
+from colfrag.ingest.accelerograms.samples import (
+    NUMBER,
+    Trace,
+    is_vertical,
+    not_acceleration,
+    number,
+    read_block,
+    stated_unit,
+)
 from colfrag.ingest.text import first_lines
 
 _COUNT_LINES = (
@@ -29,12 +36,7 @@ def read_at2(text: str) -> list[Trace] | None:
     lines = text.split("\n")[at + 1 :]
     closing = next((place for place, line in enumerate(lines) if line.lstrip().startswith("*")), len(lines))
     values = read_block(lines[:closing], at + 2, int(count[1]), at + 1)
-    return [Trace(values, number(count[2]), _unit("\n".join(head[: at + 1])), _recording(header))]
-
-
-def _unit(header: str) -> Unit | None:
-    found = re.search(r"\bunits?\s*(?:of|are|is|[=:])\s*([^\s,;]+)", header, re.IGNORECASE)
-    return find_unit(found[1]) if found else None
+    return [Trace(values, number(count[2]), stated_unit("\n".join(head[: at + 1])), _recording(header))]
 
 
 def _recording(header: list[str]) -> Recording:

@@ -20,7 +20,7 @@ def read_esm(text: str) -> list[Trace] | None:
     if not {"EVENT_NAME", "STATION_CODE"} <= places.keys():
         return None
     fields = {name: value for name, (_, value) in places.items() if value}
-    if fields.get("DATA_TYPE", "ACCELERATION").upper() != "ACCELERATION":
+    if not fields.get("DATA_TYPE", "ACCELERATION").upper().endswith("ACCELERATION"):
         raise not_acceleration(fields["DATA_TYPE"].lower(), line=places["DATA_TYPE"][0] + 1)
     start = max(at for at, _ in places.values()) + 1
     dt = header_number(fields.get("SAMPLING_INTERVAL_S"))

@@ -1,6 +1,7 @@
 """Accelerograms as plain columns, with or without a column of times."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,24 +11,23 @@ from colfrag.domain.motion import Recording
 from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import Note
 from colfrag.domain.specimen import IssueKind
-from colfrag.domain.units import Dimension, Unit, find_unit
-from colfrag.ingest.accelerograms.samples import (
-    DT_RANGE_S,
-    NUMBER,
-    Trace,
-    is_vertical,
-    not_acceleration,
-    number,
-    read_numbers,
+from colfrag.domain.units import Dimension
+from colfrag.ingest.accelerograms.plain_heading import (
+    UNCLEAR,
+    check_count,
+    lacking_options,
+    leading_header,
+    refuse_other_quantities,
+    skip_option,
+    stated_step_s,
 )
+from colfrag.ingest.accelerograms.samples import DT_RANGE_S, Trace, is_vertical, not_acceleration, stated_unit
 from colfrag.ingest.logs.layout import Channel
 from colfrag.ingest.logs.log import Log, Readings, describe
 from colfrag.ingest.logs.vocabulary import ACCELERATION, DISPLACEMENT, TIME, VELOCITY
-from colfrag.ingest.unsettled import ask_for, unit_option
+from colfrag.ingest.unsettled import ask_for
 
-_HEADER_VALUES = 4
-_USUAL_STEPS_S = (0.02, 0.01, 0.005, 0.004, 0.0025, 0.002)
-_STEP_TOLERANCE = 0.1
+_STEP_TOLERANCE = 0.3
 
 
 def holds_motion(log: Log) -> bool:
@@ -37,37 +37,26 @@ def holds_motion(log: Log) -> bool:
 
 
 def read_plain(log: Log, options: ReadOptions) -> list[Trace]:
-    preamble = log.layout.preamble
-    other = re.search(r"(?i)\b(velocity|displacement)\b", preamble)
-    if other and not re.search("(?i)acc", preamble) and not any(map(_is_acceleration, log.channels)):
-        raise not_acceleration(other[1].lower())
+    heading = log.layout.preamble
+    if not any(map(_is_acceleration, log.channels)):
+        refuse_other_quantities(heading)
+    if len(re.findall(r"\.\d+(?:[eEdD][+-]\d+)?-\d*\.\d", log.text[:20_000])) > 2:
+        raise ask_for("the numbers run together, like the samples of one record", ["--wrapped"])
     notes: list[Note] = []
-    clock, dt = (None, None) if options.wrapped else _clock(log, notes)
-    stated_dt = re.search(rf"(?i)\b(?:dt|time step)\b[^\n\d.]{{0,12}}({NUMBER})\s*(ms\b)?", preamble)
-    if dt is None and stated_dt:
-        dt = number(stated_dt[1]) / (1e3 if stated_dt[2] else 1)
+    clock, dt = _clock(log, notes)
+    dt = dt or stated_step_s(heading) or options.dt
     channels, needed = _accelerations(log, clock, options)
-    units = [channel.unit or _stated_unit(preamble) for channel in channels]
-    if options.wrapped:
-        first = log.layout.first_line
-        columns = [read_numbers(log.text.split("\n")[first - 1 :], first)]
-    else:
-        readings = _without_gaps(log, channels)
-        columns = list(readings.values.T)
-        if clock is None and options.skip_lines is None and (last := _leading_header(readings, options.dt or dt)):
-            shown = ", ".join(f"{value:g}" for value in readings.values[readings.lines <= last, 0])
-            needed.append(
-                f"--skip-lines {last} (the first values, {shown}, look like a header; 0 takes them as samples)"
-            )
-    if (dt := dt or options.dt) is None:
-        needed.append("--dt SECONDS")
-    if options.unit is None and not all(units):
-        needed.append(unit_option("unit", Dimension.ACCELERATION))
+    units = [channel.unit or (None if channel.is_scaled else stated_unit(heading)) for channel in channels]
+    readings = _without_gaps(log, channels)
+    columns = list(readings.values.T)
+    if len(channels) > 1 and _holds_other_series(columns):
+        needed.append("--acceleration COLUMN (some columns look like times, velocities or displacements)")
+    if clock is None and options.skip_lines is None and (count := leading_header(columns[0], dt)):
+        needed.append(skip_option(columns[0][:count], int(readings.lines[count - 1])))
+    needed += lacking_options(dt, all(units), options)
     if needed or dt is None:
-        raise ask_for("the file does not say all that an accelerogram needs", needed, log.listing())
-    declared = re.search(r"(?i)\b(?:npts|number of (?:points|samples))\b[^\n\d]{0,12}([0-9]{1,9})", preamble)
-    if declared and int(declared[1]) != len(columns[0]):
-        raise InputError(f"{declared[1]} points are declared, but {len(columns[0])} follow. Is the file cut off?")
+        raise ask_for(UNCLEAR, needed, log.listing())
+    check_count(heading, len(columns[0]))
     return [
         Trace(
             np.ascontiguousarray(values),
@@ -82,6 +71,18 @@ def read_plain(log: Log, options: ReadOptions) -> list[Trace]:
         )
         for values, unit, channel in zip(columns, units, channels, strict=False)
     ]
+
+
+def _holds_other_series(columns: list[Floats]) -> bool:
+    """Whether a column only rises, or changes in step with the one before it as an integral does."""
+    if any((np.diff(values) > 0).all() for values in columns):
+        return True
+    with np.errstate(all="ignore"):
+        return any(
+            abs(np.corrcoef(one[1:] + one[:-1], np.diff(other))[0, 1]) > 0.95
+            for one, other in pairwise(columns)
+            if len(one) > 3
+        )
 
 
 def _is_acceleration(channel: Channel) -> bool:
@@ -99,14 +100,6 @@ def _other_quantity(channel: Channel) -> str | None:
     return None
 
 
-def _stated_unit(preamble: str) -> Unit | None:
-    texts = re.findall(
-        r"(?i)\bunits?\s*(?:of|are|is|[=:,\t;])\s*([^\s,;]+)|accel\w*\s+(?:in\s+|[(\[])([^\s,;]+)", preamble
-    )
-    units = {unit for pair in texts for text in pair if (unit := find_unit(text))}
-    return units.pop() if len(units) == 1 else None
-
-
 def _accelerations(log: Log, clock: Channel | None, options: ReadOptions) -> tuple[list[Channel], list[str]]:
     """Return the channels to read, and any option that is needed to be sure of them."""
     others = [channel for channel in log.channels if channel != clock]
@@ -115,7 +108,7 @@ def _accelerations(log: Log, clock: Channel | None, options: ReadOptions) -> tup
     chosen = list(filter(_is_acceleration, others)) or [one for one in others if not _other_quantity(one)]
     if not chosen:
         raise not_acceleration(next(filter(None, map(_other_quantity, others)), "only times"))
-    if clock is None and len(chosen) > 1 and not (options.wrapped or all(channel.title for channel in chosen)):
+    if clock is None and len(chosen) > 1 and not all(channel.title for channel in chosen):
         return chosen[:1], ["--acceleration COLUMN (or --wrapped, if each line holds several samples of one record)"]
     return chosen, []
 
@@ -135,6 +128,8 @@ def _clock(log: Log, notes: list[Note]) -> tuple[Channel | None, float | None]:
         return None, None
     step = float(f"{(times[-1] - times[0]) / (len(times) - 1):.6g}")
     _require_even(log, times, lines.tolist(), step)
+    if not titled and len(log.channels) > 3 and (np.diff(log.read([log.channels[2]]).values[:-1, 0]) > 0).all():
+        raise InputError("each line holds several pairs of time and acceleration. Write one pair a line.")
     if clock.unit and clock.unit.dimension is Dimension.TIME:
         return clock, step * clock.unit.size
     if not DT_RANGE_S[0] <= step <= DT_RANGE_S[1]:
@@ -161,17 +156,3 @@ def _without_gaps(log: Log, channels: list[Channel]) -> Readings:
     if (gaps := np.flatnonzero(is_gap[:end].any(axis=1))).size:
         raise log.error("a sample is missing, or the row holds no number.", int(readings.lines[gaps[0]]))
     return Readings(readings.values[:end], readings.lines[:end])
-
-
-def _leading_header(readings: Readings, dt: float | None) -> int | None:
-    """Return the last of some first lines whose values look like a factor, a time step or a count."""
-    values = np.abs(readings.values[:, 0])
-    for count in range(min(_HEADER_VALUES, len(values) - 20), 0, -1):
-        value, following = values[count - 1], values[count : count + 20].max()
-        is_count = abs(value - (len(values) - count)) <= _HEADER_VALUES and float(value).is_integer()
-        is_step = value in (dt, *_USUAL_STEPS_S) and all(
-            one >= 1 and one.is_integer() for one in values[: count - 1].tolist()
-        )
-        if value > 10 * following or is_count or is_step or (value == 1 and value > values[count:].max()):
-            return int(readings.lines[count - 1])
-    return None

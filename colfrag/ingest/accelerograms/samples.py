@@ -11,7 +11,7 @@ from colfrag.domain.motion import Motion, Recording
 from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import Note
 from colfrag.domain.specimen import IssueKind
-from colfrag.domain.units import Dimension, Unit
+from colfrag.domain.units import Dimension, Unit, find_unit
 from colfrag.ingest.text import quoted
 from colfrag.ingest.unsettled import UnknownFormatError, ask_for, settle_unit, unit_option
 
@@ -47,6 +47,16 @@ def header_number(text: str | None) -> float | None:
     return number(found[0]) if text and (found := re.search(NUMBER, text)) else None
 
 
+def stated_unit(heading: str) -> Unit | None:
+    """Return the one unit that a heading names for its values, unless a factor goes with it."""
+    lead = r"\bunits?\s*(?:of|are|is|[=:,\t;])\s*|accel[\w ]{0,30}?\s(?:in\s+(?!units)|(?=[(\[]))"
+    found = re.findall(rf"(?i)(?:{lead})([^\s,;]+)(?=(.*))", heading)
+    units = {
+        None if re.match(r"\s*[x\u00d7*/]\s*[\d.]", rest) else unit for text, rest in found if (unit := find_unit(text))
+    }
+    return units.pop() if len(units) == 1 else None
+
+
 def is_vertical(component: str | None) -> bool:
     return bool(_VERTICAL.search((component or "").strip()))
 
@@ -55,15 +65,16 @@ def read_numbers(lines: list[str], first_line: int, width: int | None = None) ->
     """Return the numbers of a block. Those that fill their `width` may run together, as negative ones always may."""
     values: list[float] = []
     for place, line in enumerate(lines, start=first_line):
-        row = _row(line, width)
+        row = numbers_in(line, width)
         if row is None:
-            word = next((word for word in line.split() if _row(word, None) is None), line)
+            word = next((word for word in line.split() if numbers_in(word) is None), line)
             raise InputError(f"{quoted(word)} is not a number.", line=place)
         values += row
     return np.array(values, dtype=float)
 
 
-def _row(line: str, width: int | None) -> list[float] | None:
+def numbers_in(line: str, width: int | None = None) -> list[float] | None:
+    """Return the line's numbers, or None if it holds anything else."""
     ways = (
         lambda: line.split() if "," not in line or "." not in line else line.replace(",", " ").split(),
         lambda: re.split(r"[\s;]+|(?<=[0-9])(?=-)", line.strip(" \t;")),
@@ -124,6 +135,8 @@ def finish(trace: Trace, name: str, form: str, options: ReadOptions) -> tuple[Mo
         raise InputError("the record has fewer than 3 points, or only zeros.")
     if not peak * unit.size <= _LARGEST_G:
         raise InputError(f"a peak of {peak:g} {unit.name} is over {_LARGEST_G:g} g. Check the unit and the column.")
+    if trace.values.min() >= 0 or trace.values.max() <= 0:
+        raise not_acceleration("values that never change sign, like a spectrum's")
     notes = list(trace.notes)
     name = f"{name}#{trace.label}" if trace.label else name
     if trace.stated_peak and abs(abs(trace.stated_peak) - peak) > 0.01 * peak + 1e-3:

@@ -1,18 +1,19 @@
 """A hazard curve as two columns: the intensity, and how often it is exceeded."""
 
 import re
+import unicodedata
 
 import numpy as np
 
 from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import InputError
 from colfrag.domain.hazard import HazardCurve, IntensityMeasure, find_intensity_measure
-from colfrag.domain.read_options import Exceedance, ReadOptions
+from colfrag.domain.read_options import UNIT_DIMENSIONS, Exceedance, ReadOptions
 from colfrag.domain.sources import FileContents
 from colfrag.domain.units import Dimension
 from colfrag.ingest.hazard.curves import CurveCollector, annual_rates, settle_measure, settle_years
 from colfrag.ingest.logs.layout import Channel
-from colfrag.ingest.logs.log import Log
+from colfrag.ingest.logs.log import Log, describe
 from colfrag.ingest.logs.vocabulary import EXCEEDANCE
 from colfrag.ingest.titles import plain_name
 from colfrag.ingest.unsettled import ask_for, settle_unit, unit_option
@@ -27,7 +28,10 @@ def holds_hazard(log: Log) -> bool:
 def read_plain_hazard(log: Log, options: ReadOptions) -> FileContents:
     if len(log.channels) != 2:
         raise InputError(f"a hazard curve has two columns of numbers. {log.listing()}")
-    levels, often = sorted(log.channels, key=lambda channel: EXCEEDANCE.is_in(channel.name))
+    levels = _intensity_column(log, options)
+    often = next(channel for channel in log.channels if channel != levels)
+    if often.is_scaled:
+        raise InputError(f"the title of {describe(often)} has a factor. Write the values out in full.")
     measure = settle_measure(_stated_measure(levels), options)
     unit = settle_unit(levels.unit, options, "unit")
     kind, years = _stated_exceedance(often)
@@ -54,11 +58,29 @@ def read_plain_hazard(log: Log, options: ReadOptions) -> FileContents:
     if (halves := np.flatnonzero(is_gap[:, 0] != is_gap[:, 1])).size:
         raise log.error("one of the two values is missing.", int(readings.lines[halves[0]]))
     intensity, values = readings.values[~is_gap[:, 0]].T
-    if often.unit and often.unit.dimension is Dimension.RATIO:
-        values = values * often.unit.size
+    if re.search(r"(?i)%|percent", often.title) or (often.unit and often.unit.name == "%"):
+        values = values / 100
     collector = CurveCollector()
     collector.add(HazardCurve(measure, intensity * unit.size, _rates(values, kind, years)))
     return collector.contents()
+
+
+def _intensity_column(log: Log, options: ReadOptions) -> Channel:
+    """Without titles, the first column is taken only if it spans fewer decades, as intensities do."""
+    if options.intensity is not None:
+        return log.channel(options.intensity, "--intensity")
+    for is_intensity in (
+        lambda one: one.unit and one.unit.dimension in UNIT_DIMENSIONS["unit"],
+        lambda one: not EXCEEDANCE.is_in(one.name),
+        _stated_measure,
+    ):
+        if len(found := list(filter(is_intensity, log.channels))) == 1:
+            return found[0]
+    positive = [column[column > 0] for column in log.read(log.channels).values.T]
+    spans = [np.ptp(np.log(column)) if len(column) else 0.0 for column in positive]
+    if spans[0] > spans[1]:
+        raise ask_for("the first column looks like the rates", ["--intensity COLUMN"], log.listing())
+    return log.channels[0]
 
 
 def _rates(values: Floats, kind: Exceedance | None, years: float | None) -> Floats:
@@ -72,7 +94,10 @@ def _rates(values: Floats, kind: Exceedance | None, years: float | None) -> Floa
 
 
 def _stated_measure(channel: Channel) -> IntensityMeasure | None:
-    found = re.search(r"(?i)pg[av]|(?:avg|p)?sa\s*(?:\([^)]*\d[^)]*\)|[0-9]+p[0-9]+)", channel.title.replace("_", ""))
+    found = re.search(
+        r"(?i)pg[av]|(?:avg|p)?sa\s*(?:\([^)]*\d[^)]*\)|[0-9]+p[0-9]+)",
+        unicodedata.normalize("NFKC", channel.title).replace("_", ""),
+    )
     return find_intensity_measure(found[0]) if found else None
 
 

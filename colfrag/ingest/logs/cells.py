@@ -48,6 +48,8 @@ def find_delimiter(lines: Sequence[str]) -> str:
     for delimiter in "\t;|":
         if sum(delimiter in line and numbers(line, delimiter) > 0 for line in numeric) > len(numeric) / 2:
             return delimiter
+    if sum("\t" in line.strip() for line in lines) > 0.9 * len(lines):
+        return "\t"
     if _is_one_column_with_decimal_commas(lines):
         return BLANKS
     by_comma, by_blank = (sum(numbers(line, mark) for line in numeric) for mark in (",", BLANKS))

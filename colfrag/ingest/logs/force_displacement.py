@@ -19,6 +19,7 @@ from colfrag.ingest.unsettled import ask_for, settle_unit, unit_option
 _DRIFT_RANGE = (0.002, 0.2)
 _CLEAR_LOOPS = 0.02
 _OUTLIER = 5
+_STEADY = 0.15
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,9 @@ def read_force_displacement(log: Log, force_log: Log | None, options: ReadOption
     if _is_in_usual_order(log, force_log, options) and not _loops_run_forwards(history):
         raise ask_for("the columns have no titles", ["--displacement COLUMN", "--force COLUMN"], log.listing())
 
+    if options.force is None and len(log.channels) > 2 and _is_level(history.force_kn):
+        raise ask_for(f"{describe(force.channel)} stays level, like an axial load", ["--force COLUMN"], log.listing())
+
     taken = (
         f"the {'drift' if _is_drift(displacement) else 'displacement'} is {describe(displacement.channel)}, in "
         f"{displacement.unit.name}, and the force is {describe(force.channel)}"
@@ -59,10 +63,15 @@ def read_force_displacement(log: Log, force_log: Log | None, options: ReadOption
     )
     notes = [Note(IssueKind.ASSUMED, "columns", taken), *_outliers(history, lines)]
     if dropped := int((~is_whole).sum()):
-        detail = f"{dropped:,} of {len(readings.lines):,} rows lack a displacement or a force, and were dropped"
+        detail = f"{dropped:,} of {len(readings.lines):,} rows are no full readings, and were dropped"
         notes.append(Note(IssueKind.MISSING, "rows", f"{detail} ({_ranges(readings.lines[~is_whole])})", dropped))
     is_drift = _is_drift(displacement) and options.length_mm is None
     return history_contents(history, is_drift=is_drift, is_log=not _is_drift(displacement), notes=tuple(notes))
+
+
+def _is_level(force: Floats) -> bool:
+    low, high = np.percentile(force, [5, 95])
+    return bool(high - low < _STEADY * abs(high))
 
 
 def _is_drift(displacement: _Source) -> bool:

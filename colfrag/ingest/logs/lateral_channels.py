@@ -4,15 +4,25 @@ from collections.abc import Sequence
 
 from colfrag.domain.units import Dimension
 from colfrag.ingest.logs.layout import Channel
-from colfrag.ingest.logs.vocabulary import DISPLACEMENT, DRIFT, FORCE, Quantity, is_not_lateral
+from colfrag.ingest.logs.vocabulary import (
+    DISPLACEMENT,
+    DRIFT,
+    FORCE,
+    Quantity,
+    is_gauge_number,
+    is_not_lateral,
+    is_vague,
+)
 
 
 def displacement_candidates(channels: Sequence[Channel]) -> list[Channel]:
-    """A drift is wanted only where there is no displacement."""
+    """A drift is passed over only for a plainly named displacement."""
     lengths = [one for one in _candidates(channels, DISPLACEMENT, Dimension.LENGTH) if not DRIFT.is_in(one.name)]
     drifts = [one for one in channels if DRIFT.is_in(one.name) or _is(one, DISPLACEMENT, Dimension.RATIO)]
-    if any(DISPLACEMENT.is_in(one.name) for one in lengths):
+    if any(DISPLACEMENT.is_all_of(one.name) and not is_vague(one.name) for one in lengths) or not drifts:
         return _narrowed(lengths, DISPLACEMENT)
+    if any(DISPLACEMENT.is_in(one.name) for one in lengths):
+        return [*lengths, *drifts]
     return _narrowed([*lengths, *drifts], DRIFT)
 
 
@@ -38,6 +48,12 @@ def _is_named(channel: Channel, quantity: Quantity) -> bool:
 
 
 def _narrowed(candidates: list[Channel], quantity: Quantity) -> list[Channel]:
-    """Of several, one is taken only if it has the quantity's plain name and no other is named like it."""
+    """Of several, one is taken only if it has the quantity's plain name and no other is named like it.
+
+    A vague name, such as P or Stroke, wins only over numbered gauges.
+    """
     named = [channel for channel in candidates if quantity.is_in(channel.name)]
-    return named if len(named) == 1 and quantity.is_all_of(named[0].name) else candidates
+    if len(named) != 1 or not quantity.is_all_of(named[0].name):
+        return candidates
+    rivals = [one for one in candidates if one is not named[0] and not is_gauge_number(one.name)]
+    return candidates if rivals and is_vague(named[0].name) else named

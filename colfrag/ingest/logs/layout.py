@@ -10,11 +10,12 @@ from colfrag.ingest.logs.cells import BLANKS, bare, find_delimiter, is_reading, 
 from colfrag.ingest.logs.vocabulary import is_known_name
 from colfrag.ingest.numerals import DecimalMark, decimal_mark
 from colfrag.ingest.text import first_lines
-from colfrag.ingest.titles import split_title
+from colfrag.ingest.titles import has_factor, split_title
 
 _HEAD_LINES = 1000
 _PROBES = 20
 _RUN_OF_ROWS = 5
+_FACTOR = re.compile(r"[x\u00d7*/]\s*[\d.]", re.IGNORECASE)
 _REMARK = re.compile(r"\A\s*(?:#+(?![A-Z/0]+[!?]|N/A|NV)|%+(?=\s*\w)|//|!)[ ]*")
 
 Cells = list[str]
@@ -22,12 +23,16 @@ Cells = list[str]
 
 @dataclass(frozen=True)
 class Channel:
-    """A column of numbers. `number` counts all columns from 1, and `name` is the plain title without its unit."""
+    """A column of numbers. `number` counts all columns from 1, and `name` is the plain title without its unit.
+
+    A column that `is_scaled` by a factor in its heading has no unit.
+    """
 
     number: int
     title: str
     name: str
     unit: Unit | None
+    is_scaled: bool
     examples: tuple[str, ...]
 
 
@@ -58,13 +63,14 @@ def find_layout(text: str) -> Layout | None:
     if not columns:
         return None
     width = _usual_width(body)
-    is_data = [_is_data(row, columns, width if delimiter == BLANKS else None) for row in rows]
+    exact_width = width if delimiter == BLANKS else None
+    is_data = [_is_data(row, columns, exact_width) for row in rows]
     run = next((at for at in range(len(rows)) if all(is_data[at : at + _RUN_OF_ROWS])), None)
     if run is None or not any(is_data[run:]):
         run = is_data.index(True) if any(is_data) else len(rows)
     labels = _label_rows([line for _, line in head[:run]], is_data, delimiter, columns, width)
     # Under titles, even a damaged row of numbers begins the data, so that it is reported and not passed over.
-    begins = [any(map(is_reading, row)) and not _REMARK.match(row[0]) for row in rows] if labels else is_data
+    begins = [_is_like_data(row, columns, exact_width) for row in rows] if labels else is_data
     after_titles = next((at for at in range(max(labels, default=-1) + 1, run) if begins[at]), run)
     if not labels and after_titles == len(rows):
         return None
@@ -101,19 +107,23 @@ def _numeric_columns(rows: list[Cells]) -> list[int]:
     return sorted(place for place in readings if readings[place] > texts[place] and reach[place] >= len(rows) / 4)
 
 
+def _is_like_data(row: Cells, columns: list[int], width: int | None) -> bool:
+    fits = (width is None or len(row) == width) and not _REMARK.match(row[0])
+    return fits and any(is_reading(row[column]) for column in columns if column < len(row))
+
+
 def _is_data(row: Cells, columns: list[int], width: int | None) -> bool:
-    cells = [row[column] for column in columns if column < len(row)]
-    fits = width is None or len(row) == width
-    return fits and any(map(is_reading, cells)) and sum(map(is_text, cells)) <= len(columns) // 5
+    texts = sum(is_text(row[column]) for column in columns if column < len(row))
+    return _is_like_data(row, columns, width) and texts <= len(columns) // 5
 
 
 def _label_rows(
     lines: list[str], is_data: list[bool], delimiter: str, columns: list[int], width: int
 ) -> dict[int, Cells]:
-    """Return the row of titles, and any rows of units next to it, by their places among the lines."""
+    """Return the row of titles, and any rows of units or factors that go with it, by their places among the lines."""
     wide: dict[int, Cells] = {}
     for at, line in enumerate(lines):
-        row = _title_cells(_REMARK.sub("", line), delimiter, width)
+        row = title_cells(_REMARK.sub("", line), delimiter, width)
         cells = [row[column] for column in columns if column < len(row)]
         texts = sum(map(is_text, cells))
         if len(row) > columns[-1] and texts >= min(2, len(columns)) and sum(map(is_reading, cells)) < texts:
@@ -125,14 +135,16 @@ def _label_rows(
         return {max(units): units[max(units)]} if units else {}
     # The nearest row of titles counts, unless it only numbers the channels, or is a remark among the first rows.
     at = max(titles)
-    if known and (at - max(known) <= 2 or sum(is_data[max(known) : at]) > 1):
+    if known and (at - max(known) <= 2 or max(known) + 1 in units or sum(is_data[max(known) : at]) > 1):
         at = max(known)
-    return {at: wide[at], **{near: row for near, row in units.items() if near >= at - 1}}
+    below = {near: row for near, row in wide.items() if near > at and (near in units or any(map(_FACTOR.match, row)))}
+    above = {near: row for near, row in units.items() if near == at - 1 or "unit" in row[0].lower()}
+    return {at: wide[at], **(below or above)}
 
 
-def _title_cells(line: str, delimiter: str, width: int) -> Cells:
+def title_cells(line: str, delimiter: str, width: int) -> Cells:
     """Blanks may stand inside titles too, so take the first way to split that gives each column one."""
-    if delimiter != BLANKS:
+    if delimiter != BLANKS and (delimiter != "\t" or delimiter in line):
         return split_cells(line, delimiter)
     line = line.strip()
     ways = (
@@ -169,4 +181,6 @@ def _channel(column: int, labels: list[Cells], data: list[Cells]) -> Channel:
     if any(cell.endswith("%") for cell in readings):
         stated = {find_unit("%")}
     examples = tuple(list(dict.fromkeys(readings))[:3])
-    return Channel(column + 1, " ".join(texts), name, stated.pop() if len(stated) == 1 else None, examples)
+    is_scaled = any(map(has_factor, texts))
+    unit = stated.pop() if len(stated) == 1 and not is_scaled else None
+    return Channel(column + 1, " ".join(texts), name, unit, is_scaled, examples)

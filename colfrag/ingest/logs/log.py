@@ -14,17 +14,26 @@ from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import InputError
 from colfrag.domain.sources import Note
 from colfrag.domain.specimen import IssueKind
+from colfrag.domain.units import find_unit
 from colfrag.ingest.logs.cells import BLANKS, GAPS, bare, find_delimiter, is_reading, is_text, split_cells
-from colfrag.ingest.logs.layout import Channel, Layout, find_layout
+from colfrag.ingest.logs.layout import Channel, Layout, find_layout, title_cells
+from colfrag.ingest.logs.vocabulary import is_known_name
 from colfrag.ingest.numerals import parse_number
 from colfrag.ingest.text import quoted
+from colfrag.ingest.titles import split_title
 from colfrag.ingest.workbooks import column_number
 
 _CHUNK_CHARACTERS = 4 * 10**6
 _HEAD_CHARACTERS = 20_000
 _ANY_DELIMITER = "\x1f"
 _PLAIN_NUMBER = r"^[+-]?([0-9]+M?[0-9]*|M[0-9]+)([eE][+-]?[0-9]{1,2})?$"
-_NO_DATA = r"(?i)^[\s,;|\"]*(#[^a-z]|#[a-z][^!/]*$|//|(max|min)(imum)?\b|(grand )?totals?\b|sum\b|mean\b|average\b|std)"
+_REMARK = r"(?i)^[\s,;|\"]*(#[^a-z]|#[a-z][^!/]*$|//)"
+_SUMMARY = re.compile(
+    r"(?i)(max|min)(imum|imo|\.)?( value)?:?|(grand )?totals?:?"
+    r"|(sum|summe|mean|average|avg|peak|mittelwert|media|std\w*):?"
+    r"|\u6700[\u5927\u5c0f].?|\u5e73\u5747.?|\u5408[\u8ba1\u8a08]"
+)
+_SUMMARY_ROWS = 8
 _WRAPPED_TITLE = re.compile(r'(?:^|(?<=[\t,;|]))"[^"\n]{1,80}(?:\n[^"\n]{1,80}){1,3}"(?=[\t,;|]|$)', re.MULTILINE)
 
 Lines = NDArray[np.int64]
@@ -92,7 +101,21 @@ class Log:
         parts = [self._read_chunk(lines, numbers, channels) for lines, numbers in self._chunks()]
         if not parts:
             return Readings(np.empty((0, len(channels))), np.empty(0, np.int64))
-        return Readings(np.concatenate([part.values for part in parts]), np.concatenate([part.lines for part in parts]))
+        values = np.concatenate([part.values for part in parts])
+        values[len(values) - min(self._summary_rows(), len(values)) :] = np.nan
+        return Readings(values, np.concatenate([part.lines for part in parts]))
+
+    def _summary_rows(self) -> int:
+        """Return how many of the last rows are labelled Max, Total or the like, or follow such a row as text."""
+        lines = [line for line in self.text[-_HEAD_CHARACTERS:].split("\n") if re.search(r'[^\s,;|"]', line)]
+        count = 0
+        for place, line in enumerate(reversed(lines[-_SUMMARY_ROWS:]), start=1):
+            cells = split_cells(line, self.layout.delimiter)
+            if any(map(_SUMMARY.fullmatch, cells)):
+                count = place
+            elif any(map(is_reading, cells)):
+                break
+        return count
 
     def _chunks(self) -> Iterator[tuple[pa.Array, Lines]]:
         start, line = 0, 1
@@ -110,12 +133,14 @@ class Log:
         rows = _split(lines, self.layout.delimiter)
         cells, starts = rows.values, rows.offsets.to_numpy()[:-1]
         widths = pc.list_value_length(rows).to_numpy()
-        is_data = ~_flags(pc.match_substring_regex(lines, _NO_DATA))
+        is_data = ~_flags(pc.match_substring_regex(lines, _REMARK))
         if self.layout.delimiter == BLANKS:
             is_data &= widths >= self.layout.width  # In a short row there is no telling which value is missing.
-        values = np.full((len(lines), len(channels)), np.nan)
+        # Text in the first column of numbers marks a row that is no data, even if that column is not wanted.
+        watched = [*channels, *({self.channels[0]} - set(channels))]
+        values = np.full((len(lines), len(watched)), np.nan)
         is_odd = np.zeros(len(lines), dtype=bool)
-        for place, channel in enumerate(channels):
+        for place, channel in enumerate(watched):
             present = np.flatnonzero(is_data & (widths >= channel.number))
             texts = pc.utf8_trim_whitespace(cells.take(starts[present] + channel.number - 1))
             is_plain = _flags(pc.match_substring_regex(texts, _PLAIN_NUMBER.replace("M", f"[{self.layout.mark}]")))
@@ -123,6 +148,7 @@ class Log:
             values[present[is_plain], place] = pc.cast(plain, pa.float64()).to_numpy()
             others = pc.utf8_lower(texts.filter(~is_plain))
             is_odd[present[~is_plain][~_flags(pc.is_in(others, pa.array(sorted(GAPS), others.type)))]] = True
+        values = values[:, : len(channels)]
         for row in np.flatnonzero(is_data & (is_odd | (widths > self.layout.width))):
             try:
                 values[row] = self._read_row([cell.strip() for cell in rows[int(row)].as_py()], channels)
@@ -133,7 +159,13 @@ class Log:
     def _read_row(self, cells: list[str], channels: Sequence[Channel]) -> list[float]:
         """Read a row that is not plain. Text alone is a remark or repeated titles, but beside numbers an error."""
         numeric = [cells[one.number - 1] for one in self.channels if one.number <= len(cells)]
-        if not any(map(is_reading, numeric)) or (is_text(numeric[0]) and sum(map(is_text, numeric)) > len(numeric) / 2):
+        is_labelled = (
+            bool(numeric)
+            and is_text(numeric[0])
+            and (self.channels[0] not in channels or _SUMMARY.fullmatch(numeric[0]))
+        )
+        if is_labelled or not any(map(is_reading, numeric)) or sum(map(is_text, numeric)) > max(len(numeric) / 2, 1):
+            self._refuse_other_titles(cells, channels)
             return [np.nan] * len(channels)
         if any(map(is_reading, cells[self.layout.width :])):
             raise InputError(
@@ -144,6 +176,17 @@ class Log:
             np.nan if text.lower() in GAPS else parse_number(bare(text), self.layout.mark, f"in {describe(channel)},")
             for text, channel in zip(texts, channels, strict=True)
         ]
+
+    def _refuse_other_titles(self, cells: list[str], channels: Sequence[Channel]) -> None:
+        if self.layout.delimiter == BLANKS:
+            cells = title_cells(" ".join(cells), BLANKS, self.layout.width)
+        texts = [cells[channel.number - 1] if channel.number <= len(cells) else "" for channel in channels]
+        for text, channel in zip(texts, channels, strict=True) if all(map(is_text, texts)) else ():
+            name, unit = ("", find_unit(text)) if find_unit(text) else split_title(text)
+            if (unit and channel.unit and unit != channel.unit) or (
+                channel.name and is_known_name(name) and name not in (channel.name, "time")
+            ):
+                raise InputError(f"{describe(channel)} goes on as {quoted(text)}. Put each block in a file of its own.")
 
 
 def open_log(text: str, skip_lines: int | None = None) -> Log | None:

@@ -32,7 +32,8 @@ DISPLACEMENT = Quantity(
 )
 DRIFT = Quantity(r"\bdrift(?: ratio| angle)?\b|chord rotation|\bderiva\b|位移角|変形角", r"θ|idr")
 FORCE = Quantity(
-    r"force|\bload\b|(?:base )?\bshear(?: force)?\b|kraft|\blast\b|fuerza|\bcarga\b|\bforca\b|\bforza\b|\bforta\b"
+    r"force|\bload\b|(?:base )?\bshear(?: force)?\b|kraft|\blast\b|fuerza|\bcarga\b|\bforca\b"
+    r"|\btaglio\b|\bcortante\b|\bforza\b|\bforta\b"
     r"|\bkuvvet\b|\byuk\b|荷载|载荷|荷重|載重|せん断力|剪力|力|сила|нагрузка|하중",
     r"[fpvhq]|[fp] ?[hx]",
 )
@@ -48,3 +49,14 @@ def is_known_name(name: str) -> bool:
 
 def is_not_lateral(name: str) -> bool:
     return bool(_OTHER_WAY.search(name))
+
+
+def is_vague(name: str) -> bool:
+    """Whether the name could as well be that of the axial load or of the actuator's own travel."""
+    return bool(
+        re.fullmatch(r"[pvqxd]|load|last|carga|yuk|荷载|载荷|荷重|載重|нагрузка|하중|stroke|position|lvdt", name)
+    )
+
+
+def is_gauge_number(name: str) -> bool:
+    return bool(re.fullmatch(r"[a-z]{0,4} ?\d+", name))
