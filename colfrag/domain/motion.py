@@ -6,6 +6,9 @@ import numpy as np
 
 from colfrag.domain.arrays import Floats
 
+#: The format of motions that colfrag makes up.
+ARTIFICIAL = "artificial"
+
 
 @dataclass(frozen=True)
 class Recording:
@@ -33,6 +36,10 @@ class Motion:
     dt_s: float
     acceleration_g: Floats
     recording: Recording = field(default_factory=Recording)
+
+    @property
+    def is_synthetic(self) -> bool:
+        return self.format == ARTIFICIAL
 
     @property
     def pga_g(self) -> float:

@@ -1,16 +1,20 @@
 """The one place where a column's description becomes OpenSees commands."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from colfrag.analysis.columns.description import ColumnModel, Material
+from colfrag.analysis.solver.shaking import Limit
 from colfrag.analysis.solver.stepping import Breakage, Command, Gauge, Plan
 
-_GROUND, _BASE, _TOP = 1, 2, 3
+_GROUND, _BASE, _TOP, _ANCHOR = 1, 2, 3, 4
 _COLUMN = 1
-_SHEAR, _INTERLOCK, _AXIAL, _SLIP, _BYPASS = range(1001, 1006)
+_SHEAR, _INTERLOCK, _AXIAL, _SLIP, _BYPASS, _P_DELTA = range(1001, 1007)
 _DIRECTIONS = {_SHEAR: 1, _INTERLOCK: 1, _AXIAL: 2, _SLIP: 3}
 #: In one step, no part of the model may move by more than this many yield displacements.
 _LARGEST_JUMP = 3
+#: A hinge whose centre has shortened this much no longer carries its load.
+_CRUSHED_STRAIN = 0.05
 #: The lateral load pattern, in yield forces. OpenSees adds any unbalance to it, so it has to be large.
 _REFERENCE_LOAD = 1e6
 
@@ -39,6 +43,24 @@ def opensees_plan(model: ColumnModel) -> Plan:
             if spring
         ],
     )
+
+
+def dynamic_plan(model: ColumnModel, mass_t: float, damping_per_s: float) -> tuple[Plan, list[Limit]]:
+    """Return the plan with a mass on top, damping in proportion to it, and P-delta; and its limits of collapse.
+
+    P-delta is a spring of stiffness -P/L at the top, so the column feels the effective force, as in a replay.
+    """
+    plan = opensees_plan(model)
+    additions: list[Command] = [
+        ("node", (_ANCHOR, 0.0, model.length_mm)),
+        ("fix", (_ANCHOR, 1, 1, 1)),
+        ("uniaxialMaterial", ("Elastic", _P_DELTA, -model.axial_load_n / model.length_mm)),
+        ("element", ("zeroLength", _P_DELTA, _ANCHOR, _TOP, "-mat", _P_DELTA, "-dir", 1)),
+        ("mass", (_TOP, mass_t, 0.0, 0.0)),
+        ("rayleigh", (damping_per_s, 0.0, 0.0, 0.0)),
+    ]
+    crushed = Limit(0, -_CRUSHED_STRAIN, "the hinge was crushed by the axial load")
+    return replace(plan, build=[*plan.build, *additions]), [crushed]
 
 
 def _structure(model: ColumnModel) -> Iterator[Command]:

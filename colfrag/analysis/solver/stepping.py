@@ -106,8 +106,8 @@ def follow(
     return longest, reason
 
 
-class _Attempt:
-    """One pass through the targets.
+class Session:
+    """A model in OpenSees.
 
     Convergence is judged by unbalanced force, since a search that has stalled also takes small steps.
     """
@@ -116,53 +116,73 @@ class _Attempt:
         self.ops = ops
         self.plan = plan
         self.algorithm: Algorithm | None = None
-        self.last_step = 0.0
+        self.readings: list[float] = []
+        self.largest_changes = [limit for gauge in plan.gauges for limit in gauge.largest_changes]
 
-    def rows(self, targets: Sequence[float], rungs: dict[int, int]) -> Iterator[list[float]]:
-        self._carry_out(self.plan.build)
-        self._apply_gravity()
-        self._carry_out(self.plan.lateral)
-        breakages = sorted(self.plan.breakages, key=lambda breakage: breakage.displacement)
-        limits = [limit for gauge in self.plan.gauges for limit in gauge.largest_changes]
-        readings = self._read()
-        yield [0.0, 0.0, *readings]
-        for step, target in enumerate(targets):
-            parts, algorithms = RUNGS[rungs.get(step, 0)]
-            while breakages and abs(target) > breakages[0].displacement:
-                self._move(math.copysign(breakages[0].displacement, target), parts, algorithms)
-                self._carry_out([breakages.pop(0).command])
-            self._move(target, parts, algorithms)
-            before, readings = readings, self._read()
-            row = [target, self.ops.getTime() * self.plan.force_scale, *readings]
-            if not math.isfinite(sum(row)):
-                raise NotConvergedError("the solver gave a number that is not finite")
-            for old, new, limit in zip(before, readings, limits, strict=True):
-                if abs(new - old) > limit:
-                    raise NotConvergedError("the solver jumped to a distant equilibrium")
-            yield row
+    def build(self) -> None:
+        """Make the model, and apply its gravity load."""
+        self.carry_out(self.plan.build)
+        self.set_up_analysis("Static", "LoadControl", 0.2)
+        for _ in range(5):
+            if not any(map(self.converges, RUNGS[0][1])):
+                raise NotConvergedError("no algorithm converged under the axial load")
+        self.ops.loadConst("-time", 0.0)
 
-    def _carry_out(self, commands: Sequence[Command]) -> None:
+    def set_up_analysis(self, kind: str, *integrator: object) -> None:
+        self.ops.constraints("Plain")
+        self.ops.numberer("Plain")
+        self.ops.system("FullGeneral")
+        self.ops.integrator(*integrator)
+        self.algorithm = None
+        self._use(NEWTON)
+        self.ops.analysis(kind)
+
+    def carry_out(self, commands: Sequence[Command]) -> None:
         for name, arguments in commands:
             getattr(self.ops, name)(*arguments)
 
-    def _read(self) -> list[float]:
+    def check_readings(self) -> list[float]:
+        """Return the gauges' readings, unless they show that the last step went astray."""
         readings: list[float] = []
         for gauge in self.plan.gauges:
             name, arguments = gauge.command
             readings += getattr(self.ops, name)(*arguments)[: len(gauge.largest_changes)]
+        if not math.isfinite(sum(readings) + self.ops.getTime()):
+            raise NotConvergedError("the solver gave a number that is not finite")
+        for old, new, limit in zip(self.readings, readings, self.largest_changes, strict=False):
+            if abs(new - old) > limit:
+                raise NotConvergedError("the solver jumped to a distant equilibrium")
+        self.readings = readings
         return readings
 
-    def _apply_gravity(self) -> None:
-        self.ops.constraints("Plain")
-        self.ops.numberer("Plain")
-        self.ops.system("FullGeneral")
-        self.ops.integrator("LoadControl", 0.2)
-        self._use(NEWTON)
-        self.ops.analysis("Static")
-        for _ in range(5):
-            if not any(map(self._converges, RUNGS[0][1])):
-                raise NotConvergedError("no algorithm converged under the axial load")
-        self.ops.loadConst("-time", 0.0)
+    def converges(self, algorithm: Algorithm, *time_step: float) -> bool:
+        self._use(algorithm)
+        return bool(self.ops.analyze(1, *time_step) == 0)
+
+    def _use(self, algorithm: Algorithm) -> None:
+        if algorithm != self.algorithm:
+            self.ops.test("NormUnbalance", self.plan.tolerance, algorithm[1])
+            self.ops.algorithm(*algorithm[0])
+            self.algorithm = algorithm
+
+
+class _Attempt(Session):
+    """One pass through the targets."""
+
+    last_step = 0.0
+
+    def rows(self, targets: Sequence[float], rungs: dict[int, int]) -> Iterator[list[float]]:
+        self.build()
+        self.carry_out(self.plan.lateral)
+        breakages = sorted(self.plan.breakages, key=lambda breakage: breakage.displacement)
+        yield [0.0, 0.0, *self.check_readings()]
+        for step, target in enumerate(targets):
+            parts, algorithms = RUNGS[rungs.get(step, 0)]
+            while breakages and abs(target) > breakages[0].displacement:
+                self._move(math.copysign(breakages[0].displacement, target), parts, algorithms)
+                self.carry_out([breakages.pop(0).command])
+            self._move(target, parts, algorithms)
+            yield [target, self.ops.getTime() * self.plan.force_scale, *self.check_readings()]
 
     def _move(self, target: float, parts: int, algorithms: tuple[Algorithm, ...]) -> None:
         start, target = self.ops.nodeDisp(self.plan.node, 1), target * self.plan.displacement_scale
@@ -178,19 +198,9 @@ class _Attempt:
         start = self.ops.nodeDisp(self.plan.node, 1)
         self.ops.integrator("DisplacementControl", self.plan.node, 1, target - start)
         # Halving a step is cheaper and safer than another algorithm, so those wait for the smaller steps.
-        if any(map(self._converges, algorithms[:1] if halvings > 1 else algorithms)):
+        if any(map(self.converges, algorithms[:1] if halvings > 1 else algorithms)):
             return
         if not halvings:
             raise NotConvergedError("no algorithm converged")
         self._advance((start + target) / 2, algorithms, halvings - 1)
         self._advance(target, algorithms, halvings - 1)
-
-    def _converges(self, algorithm: Algorithm) -> bool:
-        self._use(algorithm)
-        return bool(self.ops.analyze(1) == 0)
-
-    def _use(self, algorithm: Algorithm) -> None:
-        if algorithm != self.algorithm:
-            self.ops.test("NormUnbalance", self.plan.tolerance, algorithm[1])
-            self.ops.algorithm(*algorithm[0])
-            self.algorithm = algorithm

@@ -1,0 +1,89 @@
+"""A column with a mass on top: the calibrated model, with P-delta and damping added."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from colfrag.analysis.columns.description import ColumnModel
+from colfrag.analysis.columns.opensees_model import dynamic_plan, opensees_plan
+from colfrag.analysis.columns.predictions import push_targets_mm
+from colfrag.analysis.solver.library import opensees
+from colfrag.analysis.solver.shaking import DynamicPlan, shake
+from colfrag.analysis.solver.stepping import follow
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import AnalysisError
+from colfrag.domain.motion import Motion
+from colfrag.domain.response import Response
+
+#: The period is that of vibrations of this share of the yield displacement.
+SMALL_AMPLITUDE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Pushover:
+    """Net shear against drift, after P-delta. The stiffnesses are secants at the mass, in N/mm."""
+
+    drift: Floats
+    shear_kn: Floats
+    initial_stiffness: float
+    yield_stiffness: float
+
+
+@dataclass(frozen=True)
+class SwayingColumn:
+    """A structure for incremental dynamic analysis."""
+
+    model: ColumnModel
+    mass_t: float
+    period_s: float
+    damping_ratio: float
+    collapse_drift: float
+    collapse_meaning: str
+
+    def respond(self, motion: Motion, scale: float) -> Response:
+        return shake(opensees(), self.plan(), motion, scale)
+
+    def plan(self) -> DynamicPlan:
+        damping = 4 * math.pi * self.damping_ratio / self.period_s
+        static, limits = dynamic_plan(self.model, self.mass_t, damping)
+        return DynamicPlan(
+            static, self.model.length_mm, self.period_s, self.collapse_drift, self.collapse_meaning, limits
+        )
+
+
+def push_over(model: ColumnModel) -> Pushover:
+    targets = [SMALL_AMPLITUDE * model.yield_estimate_mm, *push_targets_mm(model)]
+    plan = opensees_plan(model)
+    rows, reason = follow(opensees(), replace(plan, tolerance=plan.tolerance / 100), targets[:1])
+    small = rows[1:]
+    lever = model.axial_load_n / 1e3 / model.measured_length_mm
+    rows, reason = follow(opensees(), plan, targets[1:], lambda row: row[0] > 0 and row[1] < lever * row[0])
+    displacement, effective = np.array([row[:2] for row in [*rows[:1], *small, *rows[1:]]]).reshape(-1, 2).T
+    if not small or (displacement[-1] < model.yield_estimate_mm and reason):
+        raise AnalysisError(f"the push stopped before yield: {reason}")
+    drift, shear = displacement / model.measured_length_mm, effective - lever * displacement
+    if shear[1] <= 0:
+        raise AnalysisError("the column buckles under its axial load")
+    secants = 1e3 * shear[1:] / (drift[1:] * model.length_mm)
+    at_yield = min(model.yield_estimate_mm, displacement[shear.argmax()])
+    return Pushover(drift, shear, float(secants[0]), float(np.interp(at_yield, displacement[1:], secants)))
+
+
+def period_s(mass_t: float, stiffness_n_per_mm: float) -> float:
+    return 2 * math.pi * math.sqrt(mass_t / stiffness_n_per_mm)
+
+
+def mass_for_period_t(period: float, stiffness_n_per_mm: float) -> float:
+    return stiffness_n_per_mm * (period / (2 * math.pi)) ** 2
+
+
+def collapse_limit(model: ColumnModel, pushover: Pushover, largest_drift: float) -> tuple[float, str]:
+    """Return the least drift at which the column is lost, and why."""
+    limits = [(largest_drift, f"the drift passed {largest_drift:g}")]
+    if model.axial:
+        limits.append((model.axial.drift, "the column lost its axial load after shear failure"))
+    if pushover.shear_kn[-1] <= 0:
+        unstable = float(np.interp(0, pushover.shear_kn[:-3:-1], pushover.drift[:-3:-1]))
+        limits.append((unstable, "P-delta used up the lateral strength"))
+    return min(limits, key=lambda limit: limit[0] - 1e-6 * ("axial" in limit[1]))

@@ -1,0 +1,1 @@
+"""Incremental dynamic analysis of any structure, and the demand and fragilities that follow from it."""

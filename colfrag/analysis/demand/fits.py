@@ -1,0 +1,170 @@
+"""The fits behind the fragility methods. Each raises AnalysisError where the data give no curve."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, special
+
+from colfrag.analysis.fragility.likelihood import fit_normal
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import AnalysisError
+
+Flags = NDArray[np.bool_]
+
+FEWEST_VALUES = 3
+_ONE_SIGMA = float(special.ndtr(-1))
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    median: float
+    beta: float
+
+    def probability(self, intensity: Floats) -> Floats:
+        return special.ndtr(np.log(intensity / self.median) / self.beta)
+
+
+def moment_fit(capacities: Floats) -> Lognormal:
+    """Return the mean and the sample standard deviation of the logarithms."""
+    logs = np.log(capacities)
+    _require_scatter(logs)
+    return Lognormal(math.exp(logs.mean()), float(logs.std(ddof=1)))
+
+
+def censored_fit(capacities: Floats, is_lower_bound: Flags) -> Lognormal:
+    """Return the maximum-likelihood fit, where some records were stopped before they reached their capacity."""
+    logs = np.log(capacities)
+    _require_scatter(logs[~is_lower_bound])
+    mean, spread = fit_normal(logs, np.ones((len(logs), 1)), np.ones((1, len(logs))), is_lower_bound)
+    return Lognormal(math.exp(mean[0, 0]), float(spread[0]))
+
+
+def _require_scatter(logs: Floats) -> None:
+    if len(logs) < FEWEST_VALUES:
+        raise AnalysisError(f"only {len(logs)} records reach the state, and {FEWEST_VALUES} are needed")
+    if np.ptp(logs) < 1e-9:
+        raise AnalysisError("every record reaches the state at the same intensity, so there is no scatter to fit")
+
+
+def binomial_fit(intensity: Floats, trials: Floats, exceeded: Floats) -> Lognormal:
+    """Return the curve under which the counts are likeliest (Baker's equation for stripes): a probit regression."""
+    require_both_outcomes(intensity, trials, exceeded)
+    if intensity[exceeded < trials].max() <= intensity[exceeded > 0].min():
+        raise AnalysisError("the share jumps from none to all within one or two stripes, so beta cannot be told from 0")
+    centre = float(np.log(intensity).mean())
+    design = np.column_stack([np.ones(len(intensity)), np.log(intensity) - centre])
+    line = np.zeros(2)
+    for _ in range(200):
+        score = design @ line
+        up, down = (
+            np.exp(-(score**2) / 2 - special.log_ndtr(side * score)) / math.sqrt(2 * math.pi) for side in (1, -1)
+        )
+        bend = exceeded * up * (up + score) + (trials - exceeded) * down * (down - score)
+        step = np.linalg.pinv(design.T * bend @ design) @ design.T @ (exceeded * up - (trials - exceeded) * down)
+        line += step
+        if np.abs(step).max() < 1e-10 * (1 + np.abs(line).max()):
+            break
+    if line[1] < 0.1 or intensity[exceeded > 0].max() <= intensity[exceeded < trials].min():
+        raise AnalysisError("the share that exceeds does not rise with the intensity")
+    return Lognormal(math.exp(centre - line[0] / line[1]), float(1 / line[1]))
+
+
+def require_both_outcomes(intensity: Floats, trials: Floats, exceeded: Floats) -> None:
+    if not exceeded.any():
+        raise AnalysisError("no run exceeds the capacity")
+    if (exceeded == trials).all():
+        raise AnalysisError("every run exceeds the capacity")
+    if np.ptp(intensity) == 0:
+        raise AnalysisError("there is only one stripe, which cannot give both a median and a beta")
+
+
+def read_off(intensity: Floats, probability: Floats) -> Lognormal:
+    """Return where a curve passes 50%, and half its width in logarithms from 16 to 84%.
+
+    If it passes only one of those two, beta is the width on that side. Dips are first levelled by least squares.
+    """
+    rising, logs = optimize.isotonic_regression(probability).x, np.log(intensity)
+
+    def crossing(level: float) -> float | None:
+        if not rising[0] <= level <= rising[-1]:
+            return None
+        ends = []
+        for after in (np.searchsorted(rising, level, "left"), np.searchsorted(rising, level, "right")):
+            step = slice(max(after - 1, 0), after + 1)
+            ends.append(np.interp(level, rising[step], logs[step]))
+        return float(np.mean(ends))
+
+    low, middle, high = map(crossing, (_ONE_SIGMA, 0.5, 1 - _ONE_SIGMA))
+    widths = [abs(side - middle) for side in (low, high) if side is not None and middle is not None]
+    if middle is None or not widths or not sum(widths):
+        raise AnalysisError(f"the curve runs only from {rising[0]:.0%} to {rising[-1]:.0%}, too little to read it off")
+    return Lognormal(math.exp(middle), sum(widths) / len(widths))
+
+
+def nearest_lognormal(intensity: Floats, probability: Floats) -> Lognormal:
+    """Return the log-normal curve with the least squared distance from a smooth one."""
+    start = read_off(intensity, probability)
+
+    def distance(logs: Floats) -> Floats:
+        return Lognormal(*np.exp(logs)).probability(intensity) - probability
+
+    best = optimize.least_squares(distance, np.log([start.median, start.beta]))
+    return Lognormal(*np.exp(best.x).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """ln(demand) against ln(intensity): one line, or two that meet at `knee`, each with its own scatter."""
+
+    coefficients: Floats
+    knee: float | None
+    sigmas: tuple[float, float]
+
+    def exceedance(self, intensity: Floats, capacity: float) -> Floats:
+        logs = np.log(intensity)
+        sigma = np.where(logs < (self.knee or 0.0), *self.sigmas)
+        return special.ndtr((_design(logs, self.knee) @ self.coefficients - math.log(capacity)) / sigma)
+
+
+def linear_regression(intensity: Floats, demand: Floats) -> Regression:
+    """Return the demand model D = a IM^b of Cornell and others."""
+    if len(demand) < FEWEST_VALUES or np.ptp(intensity) == 0:
+        raise AnalysisError("too few runs and intensities are without collapse for a regression")
+    coefficients, residuals = _least_squares(np.log(intensity), np.log(demand), None)
+    if coefficients[1] < 0.01:
+        raise AnalysisError("the demand does not rise with the intensity")
+    sigma = _sigma(residuals, 2)
+    return Regression(coefficients, None, (sigma, sigma))
+
+
+def bilinear_regression(intensity: Floats, demand: Floats) -> Regression:
+    """Return the two lines with the least squared error, of knees that leave each a tenth of the runs."""
+    x, y = np.log(intensity), np.log(demand)
+    fewest = max(len(x) / 10, FEWEST_VALUES + 1)
+    knees = np.linspace(np.quantile(x, 0.1), np.quantile(x, 0.9), 41).tolist() if len(x) else []
+    usable = [
+        float(knee)
+        for knee in knees
+        if all(side.sum() >= fewest and np.ptp(x[side]) > 0 for side in (x < knee, x >= knee))
+    ]
+    if not usable:
+        raise AnalysisError("two lines need at least four intensities and eight runs without collapse")
+    knee = min(usable, key=lambda knee: float((_least_squares(x, y, knee)[1] ** 2).sum()))
+    coefficients, residuals = _least_squares(x, y, knee)
+    return Regression(coefficients, knee, (_sigma(residuals[x < knee], 2), _sigma(residuals[x >= knee], 2)))
+
+
+def _design(logs: Floats, knee: float | None) -> Floats:
+    return np.column_stack([np.ones(len(logs)), logs, *([] if knee is None else [np.maximum(logs - knee, 0)])])
+
+
+def _least_squares(x: Floats, y: Floats, knee: float | None) -> tuple[Floats, Floats]:
+    design = _design(x, knee)
+    coefficients = np.linalg.solve(design.T @ design, design.T @ y).astype(np.float64)
+    return coefficients, y - design @ coefficients
+
+
+def _sigma(residuals: Floats, parameters: int) -> float:
+    return max(math.sqrt(float(residuals @ residuals) / (len(residuals) - parameters)), 1e-9)

@@ -1,0 +1,170 @@
+"""The methods that turn dynamic analyses into a fragility in terms of intensity, with bootstrap intervals."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from colfrag.analysis.demand import fits
+from colfrag.analysis.demand.fits import Lognormal
+from colfrag.analysis.demand.samples import CapacitySample, CountSample, IdaSample, RunSample, Sample
+from colfrag.domain.analysis_results import RecordCapacities, StripeCounts
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import AnalysisError
+
+RESAMPLES = 300
+#: An interval is given only if this share of the resamples has a fit.
+_FITTED_SHARE = 0.8
+INTERVAL = (0.05, 0.95)
+
+
+@dataclass(frozen=True)
+class MethodFit:
+    """A median and beta with their 90% intervals, or the reason that there are none."""
+
+    method: str
+    median: float | None = None
+    beta: float | None = None
+    median_low: float | None = None
+    median_high: float | None = None
+    beta_low: float | None = None
+    beta_high: float | None = None
+    reason: str | None = None
+
+
+def fit_by_each_method(sample: Sample) -> list[MethodFit]:
+    """The resamples are seeded, so the same data always give the same intervals."""
+    if isinstance(sample, IdaSample) and (sample.exceeds[:, 0] == 1).all():
+        return [MethodFit(method, reason="every run exceeds the capacity") for method in sample.methods]
+    rng = np.random.default_rng(0)
+    resamples = [sample.resampled(rng) for _ in range(RESAMPLES)]
+    return [_fit(method, sample, resamples) for method in sample.methods]
+
+
+def _fit(method: str, sample: Sample, resamples: list[Sample]) -> MethodFit:
+    try:
+        best = _METHODS[method](sample)
+    except AnalysisError as error:
+        return MethodFit(method, reason=str(error))
+    others = []
+    for resample in resamples:
+        with suppress(AnalysisError):
+            fit = _METHODS[method](resample)
+            others.append((fit.median, fit.beta))
+    if len(others) < _FITTED_SHARE * len(resamples):
+        reason = f"no intervals: only {len(others) / len(resamples):.0%} of the resamples have a fit"
+        return MethodFit(method, best.median, best.beta, reason=reason)
+    (median_low, beta_low), (median_high, beta_high) = np.quantile(others, INTERVAL, axis=0).tolist()
+    return MethodFit(method, best.median, best.beta, median_low, median_high, beta_low, beta_high)
+
+
+def _moments(sample: CapacitySample | IdaSample) -> Lognormal:
+    capacities = _reached(sample.capacities)
+    if stopped := int(capacities.is_lower_bound.sum()):
+        raise AnalysisError(f"{stopped} records did not reach the state, and leaving them out would bias the moments")
+    return fits.moment_fit(capacities.intensity)
+
+
+def _censored(sample: CapacitySample | IdaSample) -> Lognormal:
+    capacities = _reached(sample.capacities)
+    return fits.censored_fit(capacities.intensity, capacities.is_lower_bound)
+
+
+def _reached(capacities: RecordCapacities) -> RecordCapacities:
+    if capacities.is_lower_bound.all():
+        raise AnalysisError("no run exceeds the capacity")
+    return capacities
+
+
+def _checked(sample: CountSample | RunSample | IdaSample) -> StripeCounts:
+    counts = sample.counts
+    fits.require_both_outcomes(counts.intensity, counts.runs, counts.exceeded)
+    return counts
+
+
+def _binomial(sample: CountSample | RunSample | IdaSample) -> Lognormal:
+    counts = _checked(sample)
+    return fits.binomial_fit(counts.intensity, counts.runs, counts.exceeded)
+
+
+def _empirical(sample: Sample) -> Lognormal:
+    if isinstance(sample, CapacitySample | IdaSample):
+        return fits.read_off(*_kaplan_meier(_reached(sample.capacities)))
+    counts = _checked(sample)
+    return fits.read_off(counts.intensity, counts.exceeded / counts.runs)
+
+
+def _kaplan_meier(capacities: RecordCapacities) -> tuple[Floats, Floats]:
+    """Return the middles of the steps of the share that has reached the state. Without lower bounds it is m / n."""
+    levels, events = np.unique(capacities.intensity[~capacities.is_lower_bound], return_counts=True)
+    if len(levels) < fits.FEWEST_VALUES:
+        raise AnalysisError(f"the records reach the state at fewer than {fits.FEWEST_VALUES} intensities")
+    at_risk = (capacities.intensity[None] >= levels[:, None]).sum(axis=1)
+    standing = np.append(1, np.cumprod(1 - events / at_risk))
+    return levels, 1 - (standing[1:] + standing[:-1]) / 2
+
+
+def _stripe_moments(sample: RunSample | IdaSample) -> Lognormal:
+    """Bosse and Beck's equation 11: a log-normal demand in each stripe, here with the collapses apart."""
+    _require_exceedance(sample)
+    probabilities = {}
+    for level, demands in sample.stripes.items():
+        logs = np.log(np.maximum(demands[np.isfinite(demands)], 1e-300))
+        if len(logs) > 1 and np.ptp(logs) > 0:
+            standing = float(special.ndtr((logs.mean() - math.log(sample.capacity)) / logs.std(ddof=1)))
+        else:
+            standing = float((logs >= math.log(sample.capacity)).any())
+        probabilities[level] = 1 - (1 - standing) * len(logs) / len(demands)
+    if len(probabilities) < 2:
+        raise AnalysisError("fewer than two stripes have a result for every record")
+    return fits.read_off(np.array([*probabilities]), np.array([*probabilities.values()]))
+
+
+def _require_exceedance(sample: RunSample | IdaSample) -> None:
+    if isinstance(sample, IdaSample):
+        _reached(sample.capacities)
+    else:
+        _checked(sample)
+    if sample.capacity == math.inf:
+        raise AnalysisError("it needs a capacity of the demand")
+
+
+def _by_regression(
+    regress: Callable[[Floats, Floats], fits.Regression],
+) -> Callable[[RunSample | IdaSample], Lognormal]:
+    def method(sample: RunSample | IdaSample) -> Lognormal:
+        _require_exceedance(sample)
+        intensity, demand = sample.runs
+        is_usable = np.isfinite(demand) & (demand > 0)
+        regression = regress(intensity[is_usable], demand[is_usable])
+        if regression.knee is None and not sample.collapses.exceeded.any():
+            intercept, slope = regression.coefficients.tolist()
+            return Lognormal(math.exp((math.log(sample.capacity) - intercept) / slope), regression.sigmas[0] / slope)
+        grid = np.geomspace(intensity.min() / 5, 5 * intensity.max(), 600)
+        collapse = _collapse_probability(sample.collapses, grid)
+        return fits.read_off(grid, collapse + (1 - collapse) * regression.exceedance(grid, sample.capacity))
+
+    return method
+
+
+def _collapse_probability(collapses: StripeCounts, grid: Floats) -> Floats:
+    try:
+        return fits.binomial_fit(collapses.intensity, collapses.runs, collapses.exceeded).probability(grid)
+    except AnalysisError:
+        shares = optimize.isotonic_regression(collapses.exceeded / collapses.runs, weights=collapses.runs).x
+        return np.interp(grid, collapses.intensity, shares, left=0)
+
+
+_METHODS: dict[str, Callable[[Any], Lognormal]] = {
+    "moments": _moments,
+    "censored": _censored,
+    "empirical": _empirical,
+    "binomial": _binomial,
+    "stripe_moments": _stripe_moments,
+    "linear": _by_regression(fits.linear_regression),
+    "bilinear": _by_regression(fits.bilinear_regression),
+}

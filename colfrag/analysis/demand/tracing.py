@@ -1,0 +1,85 @@
+"""Which intensity a record is run at next. Each plan reads only the runs that it has asked for."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Protocol
+
+from colfrag.domain.motion import Motion
+from colfrag.domain.response import Response, RunStatus
+
+#: A record's runs by their intensity.
+Runs = Mapping[float, Response]
+
+_HUNT_FACTOR = 1.7
+_MOST_FAILURES = 4
+
+
+class Structure(Protocol):
+    """Anything that can be shaken. It must be a dataclass of plain values, so that it can be hashed and sent."""
+
+    def respond(self, motion: Motion, scale: float) -> Response: ...
+
+
+def _with(runs: Runs, status: RunStatus) -> list[float]:
+    return sorted(intensity for intensity, response in runs.items() if response.status is status)
+
+
+def _rounded(intensity: float) -> float:
+    return float(f"{intensity:.4g}")
+
+
+@dataclass(frozen=True)
+class FixedSteps:
+    """Even steps up to the first collapse."""
+
+    step: float
+    largest: float
+
+    def next_intensity(self, runs: Runs) -> float | None:
+        intensity = float(f"{self.step * (len(runs) + 1):.10g}")
+        return None if _with(runs, RunStatus.COLLAPSED) or intensity > self.largest else intensity
+
+
+@dataclass(frozen=True)
+class HuntAndFill:
+    """Growing steps up to a collapse, bisection down to `tolerance`, and then runs in the widest gaps below.
+
+    Frequent weak motions weigh most in a risk integral, so gaps are measured as ratios.
+    """
+
+    first: float
+    largest: float
+    tolerance: float
+    runs: int
+
+    def next_intensity(self, runs: Runs) -> float | None:
+        failures = _with(runs, RunStatus.FAILED)
+        if len(failures) >= _MOST_FAILURES:
+            return None
+        collapse = min(_with(runs, RunStatus.COLLAPSED), default=math.inf)
+        standing = [intensity for intensity in _with(runs, RunStatus.COMPLETE) if intensity < collapse]
+        wanted = self._hunt(runs) if collapse == math.inf else self._bracket(standing, collapse)
+        if wanted is None and len(runs) - len(failures) < self.runs and len(standing) > 1:
+            low, high = max(pairwise(standing), key=lambda gap: gap[1] / gap[0])
+            wanted = math.sqrt(low * high) if high > 1.01 * low else None
+        if wanted is None:
+            return None
+        # A failed run tells nothing, so another is made close by.
+        while _rounded(wanted) in runs:
+            wanted *= 1 - self.tolerance / 5
+        return _rounded(wanted)
+
+    def _hunt(self, runs: Runs) -> float | None:
+        if not runs:
+            return min(self.first, self.largest)
+        return min(_HUNT_FACTOR * max(runs), self.largest) if max(runs) < _rounded(self.largest) else None
+
+    def _bracket(self, standing: list[float], collapse: float) -> float | None:
+        if not standing:
+            return collapse / _HUNT_FACTOR**2 if collapse > self.first / 1e3 else None
+        return math.sqrt(standing[-1] * collapse) if collapse > (1 + self.tolerance) * standing[-1] else None
+
+
+Tracing = FixedSteps | HuntAndFill

@@ -1,0 +1,1 @@
+"""Seismic hazard: ground-motion models, sources, and the curves that they give."""

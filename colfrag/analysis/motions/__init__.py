@@ -1,0 +1,1 @@
+"""Ground motions: their measures and spectra, choosing them, and making them up."""

@@ -1,0 +1,1 @@
+"""From demand, capacity and hazard to annual rates and costs."""

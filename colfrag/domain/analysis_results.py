@@ -1,0 +1,37 @@
+"""The results of dynamic analyses by any program, in the three forms that fragilities are fitted to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colfrag.domain.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class StripeCounts:
+    """How many of the runs at each intensity reached the state."""
+
+    intensity: Floats
+    runs: Floats
+    exceeded: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class RecordCapacities:
+    """The intensity at which each record reached the state or, for a lower bound, was stopped short of it."""
+
+    intensity: Floats
+    is_lower_bound: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """One run a place. A collapse has an infinite demand. `record` numbers the records, where they are known."""
+
+    intensity: Floats
+    demand: Floats
+    record: NDArray[np.int64] | None
+
+
+AnalysisResults = StripeCounts | RecordCapacities | Demands
