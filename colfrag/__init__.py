@@ -14,10 +14,21 @@ if TYPE_CHECKING:
     from colfrag.jobs.ingest import ingest_files
     from colfrag.jobs.query import query
     from colfrag.jobs.recalibrate import recalibrate
+    from colfrag.jobs.studies.assess import assess
 
-__all__ = ["ColfragError", "InputError", "ReadOptions", "column_capacity", "ingest_files", "query", "recalibrate"]
+__all__ = [
+    "ColfragError",
+    "InputError",
+    "ReadOptions",
+    "assess",
+    "column_capacity",
+    "ingest_files",
+    "query",
+    "recalibrate",
+]
 
 _JOBS = {
+    "assess": "studies.assess",
     "column_capacity": "capacity",
     "ingest_files": "ingest",
     "query": "query",

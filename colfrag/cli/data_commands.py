@@ -13,15 +13,17 @@ def demo(
     folder: Annotated[Path, typer.Argument(help="Where the files and their database go.")] = Path("colfrag-demo"),
     workers: WorkerCount = None,
 ) -> None:
-    """Run the whole chain on 30 synthetic tests, in a database of their own."""
-    from colfrag.cli.summaries import print_calibration, print_holdings
+    """Calibrate on 30 synthetic tests, in a database of their own, and assess one of them at a site."""
+    from colfrag.cli.summaries import print_calibration, print_holdings, print_study
     from colfrag.domain.calibration import DEFAULT_CALIBRATION
     from colfrag.jobs.demo import run_demo
 
     with showing_progress() as progress:
-        target, report = run_demo(folder, workers, progress)
+        target, report, study = run_demo(folder, workers, progress)
     print_holdings(target)
     print_calibration(target, DEFAULT_CALIBRATION, report)
+    say("")
+    print_study(study)
     shown = f'"{target}"' if " " in str(target) else target
     say("\nThese tests are synthetic: the numbers show how colfrag works, and say nothing of real columns.")
     say(f'Next: colfrag dashboard --db {shown}\n      colfrag sql --db {shown} "select * from fragilities"')

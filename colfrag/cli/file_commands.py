@@ -8,6 +8,7 @@ import typer
 from colfrag.cli import read_options as reading
 from colfrag.cli.options import AsJson, Database, WorkerCount, database
 from colfrag.cli.output import print_json, print_rows, say, showing_progress, warn, warn_of_some
+from colfrag.domain.errors import InputError
 
 
 def ingest(
@@ -79,7 +80,7 @@ def hysteresis(
 
     Example: colfrag hysteresis test.csv --plot loops.png
     """
-    from colfrag.jobs.single_files import examine_history
+    from colfrag.jobs.history_file import examine_history
 
     report = examine_history(file, reading.read_options(context))
     warn_of_some("Note", report.notes)
@@ -97,6 +98,13 @@ def motion(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(help="An accelerogram, or a zip archive of them.", readable=False)],
     as_json: AsJson = False,
+    periods: Annotated[
+        list[float] | None, typer.Option("--period", metavar="SECONDS", help="Give Sa at this period. May be repeated.")
+    ] = None,
+    damping: Annotated[float, typer.Option(metavar="RATIO", help="The damping of the spectra.")] = 0.05,
+    ductility: Annotated[
+        float | None, typer.Option(help="Also give the strength that holds to this ductility.")
+    ] = None,
     sheet: reading.Sheet = None,
     encoding: reading.Encoding = None,
     skip_lines: reading.SkipLines = None,
@@ -109,17 +117,25 @@ def motion(
 
     Example: colfrag motion record.txt --dt 0.01 --unit g
     """
-    from colfrag.jobs.single_files import examine_motions, motion_summary
+    from colfrag.jobs.motion_file import examine_motions, motion_summary, spectral_summary
 
+    if ductility is not None and not periods:
+        raise InputError("--ductility needs at least one --period.")
     motions, notes = examine_motions(file, reading.read_options(context))
     warn_of_some("Note", notes)
     summaries = list(map(motion_summary, motions))
+    spectra: list[list[dict[str, float]]] = [[] for _ in motions]
+    for place, one in enumerate(motions if periods else ()):
+        summaries[place]["average_sa_g"], spectra[place] = spectral_summary(one, periods or (), damping, ductility)
     if as_json:
-        print_json(summaries)
+        print_json([{**summary, "spectrum": rows} for summary, rows in zip(summaries, spectra, strict=True)])
         return
-    for place, summary in enumerate(summaries):
+    for place, (summary, rows) in enumerate(zip(summaries, spectra, strict=True)):
         say("\n" * bool(place) + f"{summary.pop('name')}\n")
         print_rows(["quantity", "value"], [row for row in summary.items() if row[1] is not None])
+        if rows:
+            say("")
+            print_rows(list(rows[0]), [list(row.values()) for row in rows])
 
 
 def template(file: Annotated[Path, typer.Argument(help="A new .xlsx or .csv file.")] = Path("specimens.xlsx")) -> None:

@@ -8,14 +8,14 @@ from typing import Annotated
 
 import typer
 
-from colfrag.cli import data_commands, file_commands, model_commands, specimen_commands
+from colfrag.cli import data_commands, export_commands, file_commands, model_commands, specimen_commands, study_commands
 from colfrag.cli.options import Database
 from colfrag.cli.output import say, warn
 from colfrag.domain.errors import ColfragError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 export = typer.Typer(
-    no_args_is_help=True, help="Print a model or a calibration for use elsewhere.", rich_markup_mode=None
+    no_args_is_help=True, help="Hand views, fragilities or models to other programs.", rich_markup_mode=None
 )
 fetch = typer.Typer(no_args_is_help=True, help="Download a public database.", rich_markup_mode=None)
 
@@ -31,13 +31,21 @@ for command in (
     model_commands.recalibrate,
     model_commands.calibrate,
     model_commands.capacity,
+    study_commands.assess,
+    study_commands.fragility,
     data_commands.sql,
     data_commands.dashboard,
     data_commands.doctor,
 ):
     app.command()(command)
-export.command("script")(model_commands.export_script)
-export.command("calibration")(model_commands.export_calibration)
+for exporter in (
+    export_commands.view,
+    export_commands.pelicun,
+    export_commands.nrml,
+    export_commands.script,
+    export_commands.calibration,
+):
+    export.command()(exporter)
 fetch.command("peer")(file_commands.fetch_peer)
 app.add_typer(fetch, name="fetch")
 app.add_typer(export, name="export")

@@ -1,7 +1,6 @@
-"""Commands that run, calibrate, apply and export the column models."""
+"""Commands that run, calibrate and apply the column models."""
 
 import math
-import sys
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -110,32 +109,6 @@ def capacity(
         rows = [(state, round(share, 3), highest.get(state)) for state, share in damage.exceedance.items()]
         undamaged = [("none", None, highest["none"])] if highest else []
         print_rows(["state", "reached", "is_the_highest"], [*undamaged, *rows])
-
-
-def export_script(
-    context: typer.Context,
-    specimen_id: Annotated[str, typer.Argument(help="Such as peer:7.")],
-    model: ModelName = DEFAULT_MODEL.name,
-    db: Database = None,
-) -> None:
-    """Print a specimen's model as a stand-alone OpenSeesPy script.
-
-    Example: colfrag export script peer:7 > column.py
-    """
-    from colfrag.jobs.export import model_script
-
-    sys.stdout.write(model_script(database(context, db), specimen_id, model))
-
-
-def export_calibration(
-    context: typer.Context,
-    name: Annotated[str, typer.Argument(help="The calibration.")] = DEFAULT_CALIBRATION,
-    db: Database = None,
-) -> None:
-    """Print a calibration's coefficients and provenance as JSON."""
-    from colfrag.jobs.export import calibration_json
-
-    sys.stdout.write(calibration_json(database(context, db), name))
 
 
 def _parse_range(text: str) -> tuple[str, float | None, float | None]:

@@ -14,11 +14,11 @@ import rich.progress
 from rich.console import Console
 from rich.markup import escape
 
+from colfrag.domain.spreadsheets import inert
 from colfrag.jobs.progress import Progress
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _MOST_WARNINGS = 20
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class Format(StrEnum):
@@ -59,7 +59,7 @@ def print_rows(titles: Sequence[str], rows: Sequence[Sequence[object]], form: Fo
         ]
         print_json([dict(zip(keys, row, strict=True)) for row in rows])
     elif form is Format.CSV:
-        csv.writer(sys.stdout, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in [titles, *rows])
+        csv.writer(sys.stdout, lineterminator="\n").writerows([inert(cell) for cell in row] for row in [titles, *rows])
     else:
         cells = [[_shown(cell) for cell in row] for row in [titles, *rows]]
         widths = [max(len(row[place]) for row in cells) for place in range(len(titles))]
@@ -102,11 +102,6 @@ def _shown(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None else printable(str(value)).replace("\n", "\\n").replace("\t", "\\t")
-
-
-def _inert(value: object) -> object:
-    """Keep a spreadsheet from running text as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
 
 
 def _plain(value: object) -> object:

@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from colfrag.domain.errors import InputError
-from colfrag.jobs.single_files import HysteresisReport
+from colfrag.jobs.history_file import HysteresisReport
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 _GREY, _BLUE, _VERMILION = "#808080", "#0072B2", "#D55E00"

@@ -1,6 +1,8 @@
 """What the commands print of the database when they finish."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from colfrag.cli.output import print_rows, say, warn
 from colfrag.jobs.recalibrate import RecalibrationReport
@@ -37,6 +39,30 @@ def print_calibration(database: Path, name: str, report: RecalibrationReport) ->
         table, is_synthetic = fragility_summary(connection, name)
     say(f"\nObserved / predicted displacement{' of SYNTHETIC tests' if is_synthetic else ''}:\n")
     print_rows(table.column_names, [list(row.values()) for row in table.to_pylist()])
+
+
+def print_study(summary: Mapping[str, Any]) -> None:
+    label = " (SYNTHETIC)" * summary["is_synthetic"]
+    motions = "synthetic motions" if summary["has_synthetic_motions"] else "records"
+    say("{study}: {structure}{0}, period {period_s:.3g} s, mass {mass_t:.4g} t.".format(label, **summary))
+    say(
+        "{runs} runs of {records_used} {0} by {intensity_measure}: {runs_computed} computed now, "
+        "{runs_collapsed} collapsed, {runs_failed} failed.\n".format(motions, **summary)
+    )
+    titles = [
+        "limit_state",
+        "annual_rate",
+        "annual_rate_low",
+        "annual_rate_high",
+        "return_period_years",
+        "probability_in_life",
+    ]
+    titles += ["reason"] * any(state["reason"] for state in summary["states"])
+    print_rows(titles, [[state[title] for title in titles] for state in summary["states"]])
+    say(f"\nThe life is {summary['life_years']:g} years. Low and high bound 90% intervals.")
+    if summary["annual_cost"] is not None:
+        say("Expected repair cost: {annual_cost:,.2f} a year, {lifetime_cost:,.2f} over the life.".format(**summary))
+    say(f"Report: {summary['report']}")
 
 
 def _tally(counts: dict[str, int]) -> str:

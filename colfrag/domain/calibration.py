@@ -35,7 +35,10 @@ class Trend:
 
 @dataclass(frozen=True)
 class StateCoefficients:
-    """`ranges` and `shapes` describe the tests that the state was fitted on."""
+    """`ranges` and `shapes` describe the tests that the state was fitted on.
+
+    The errors are bootstrap standard deviations of the logarithms of the median ratio and of beta.
+    """
 
     n: int
     n_series: int
@@ -46,6 +49,8 @@ class StateCoefficients:
     ductility_beta: float | None = None
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     shapes: tuple[str, ...] = ()
+    log_median_error: float | None = None
+    log_beta_error: float | None = None
 
 
 @dataclass(frozen=True)

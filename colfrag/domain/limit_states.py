@@ -15,6 +15,9 @@ class LimitState(StrEnum):
     FAILURE = "failure"
 
 
+#: What a dynamic analysis may end in. It is no calibrated state, and counts as reaching all of them.
+COLLAPSE = "collapse"
+
 FAILURE_STATES = (
     LimitState.BAR_BUCKLING,
     LimitState.BAR_FRACTURE,

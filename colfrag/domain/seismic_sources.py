@@ -18,12 +18,12 @@ class Recurrence:
 
 @dataclass(frozen=True)
 class Source:
-    """Point ruptures at an epicentral distance, or spread evenly over a polygon, at weighted depths."""
+    """Point ruptures at weighted depths: at an epicentral distance, at one place, or evenly over a polygon."""
 
     recurrence: Recurrence
     depths_km: tuple[float, ...]
     depth_weights: tuple[float, ...]
-    extent: float | Place | tuple[Place, ...]
+    extent: float | tuple[Place, ...]
     is_reverse: bool = False
 
 

@@ -38,13 +38,21 @@ def companions_key(reading: Reading) -> str | None:
     return content_key([hashlib.sha256(data).hexdigest() for data in others]) if others else None
 
 
-def read_file(path: Path, options: ReadOptions, subject: Subject) -> list[FileContents]:
+def read_file(path: Path, options: ReadOptions, subject: Subject | None) -> list[FileContents]:
     """Read a file that is not to be stored."""
     try:
         return read_contents(file_bytes(path), plan_reading(path, seen_from(path, options), subject))
     except InputError as error:
         error.path = path
         raise
+
+
+def read_wanted(path: Path, options: ReadOptions, subject: Subject) -> list[FileContents]:
+    """Read a file that must hold one kind of data, and return the parts that do."""
+    parts = read_file(path, options, subject)
+    if not (found := [part for part in parts if part.kind.value == subject.value]):
+        raise InputError(f"this is a {parts[0].kind.replace('_', ' ')} file, and no {subject} file.", path)
+    return found
 
 
 def _companion(path: Path) -> bytes:

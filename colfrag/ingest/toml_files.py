@@ -3,7 +3,7 @@
 import difflib
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
@@ -37,18 +37,24 @@ COLUMN_KEYS = tuple(name for name in PROPERTIES if name not in _OF_TESTS_ONLY)
 
 def read_column(path: Path) -> tuple[str, Column, list[str]]:
     """Return the column's name, the column, and what had to be assumed."""
+    with naming(path):
+        text, entries = load_toml(path)
+        return describe_column(path, text, entries)
+
+
+def describe_column(path: Path, text: str, entries: Mapping[str, Any]) -> tuple[str, Column, list[str]]:
+    """As `read_column`, for entries that stand somewhere in the file's text."""
     draft = Draft("", LoadedFile(0, path, FileKind.PROPERTY_TABLE, (), None, None))
-    with _naming(path):
-        for key, value, line in _entries(path, COLUMN_KEYS):
-            with at_line(line):
-                _require_type(key, value, float if key in NUMERIC_PROPERTIES else str)
-                if (parsed := parse_value(key, str(value).strip(), ".")) is not None:
-                    draft.values[key] = parsed
-        require_essentials(draft.values)
-        try:
-            column = completion.column(draft, draft.number("measured_length_mm") or float(draft.values["length_mm"]))
-        except AnalysisError as error:
-            raise InputError(f"{error}.") from error
+    for key, value, line in _located(text, entries, COLUMN_KEYS):
+        with at_line(line):
+            _require_type(key, value, float if key in NUMERIC_PROPERTIES else str)
+            if (parsed := parse_value(key, str(value).strip(), ".")) is not None:
+                draft.values[key] = parsed
+    require_essentials(draft.values)
+    try:
+        column = completion.column(draft, draft.number("measured_length_mm") or float(draft.values["length_mm"]))
+    except AnalysisError as error:
+        raise InputError(f"{error}.") from error
     if column.section.shape is Shape.SQUARE:
         draft.note(IssueKind.ASSUMED, "shape", 'a "square" column has a spiral; with ties, write "rectangular"')
     notes = [issue.detail for issue in draft.issues]
@@ -59,8 +65,8 @@ def read_model(path: Path) -> Model:
     kinds = {field.name: field for field in fields(ModelSettings)}
     heading = {"name": path.stem, "description": "", "base": DEFAULT_MODEL.name}
     changes: dict[str, Any] = {}
-    with _naming(path):
-        for key, value, line in _entries(path, [*heading, *kinds]):
+    with naming(path):
+        for key, value, line in _located(*load_toml(path), [*heading, *kinds]):
             with at_line(line):
                 _require_type(key, value, str if key in heading else type(kinds[key].default))
                 if key in heading:
@@ -83,7 +89,7 @@ def read_model(path: Path) -> Model:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -91,13 +97,16 @@ def _naming(path: Path) -> Iterator[None]:
         raise
 
 
-def _entries(path: Path, known: Collection[str]) -> Iterator[tuple[str, Any, int]]:
-    """Yield each key with its value and line."""
+def load_toml(path: Path) -> tuple[str, dict[str, Any]]:
+    text = decode(file_bytes(path)).text
     try:
-        text = decode(file_bytes(path)).text
-        entries = tomllib.loads(text)
+        return text, tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not valid TOML: {error}.") from error
+
+
+def _located(text: str, entries: Mapping[str, Any], known: Collection[str]) -> Iterator[tuple[str, Any, int]]:
+    """Yield each key with its value and line."""
     for key, value in entries.items():
         place = re.search(rf"^[ \t\[\"']*{re.escape(key)}\b", text, re.MULTILINE)
         line = text.count("\n", 0, place.start()) + 1 if place else 0

@@ -22,7 +22,7 @@ from colfrag.warehouse.connection import reading, writing
 from colfrag.warehouse.results import Rows
 
 #: Raise this with any change to the fitting, so that calibrations are published anew.
-CALIBRATION_VERSION = 1
+CALIBRATION_VERSION = 2
 
 
 @dataclass(frozen=True)

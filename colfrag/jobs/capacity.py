@@ -66,7 +66,7 @@ def column_capacity(
     if drift is not None and not 0 < drift <= 0.3:
         raise InputError(f"the drift {drift:g} should be a ratio between 0 and 0.3, such as 0.02 for 2%.")
     name, column, assumptions = read_column(Path(path))
-    coefficients, warnings = _coefficients(database_path(database), model, calibration)
+    coefficients, warnings = find_coefficients(database_path(database), model, calibration)
     with Workers(1) as workers:
         require_solver(workers)
         [(_, prediction)] = workers.run([(None, partial(_predict, column, coefficients.model.settings))])
@@ -101,10 +101,11 @@ def _predict(column: Column, settings: ModelSettings) -> Prediction | str:
         return str(error)
 
 
-def _coefficients(database: Path, model: str, calibration: str) -> tuple[Coefficients, list[str]]:
+def find_coefficients(database: Path, model: str, calibration: str) -> tuple[Coefficients, list[str]]:
+    """Return a calibration of the model as it is now, and any warning."""
     if calibration == REFERENCE_CALIBRATION:
         available = {name: (coefficients, False) for name, coefficients in reference_coefficients().items()}
-        hint = f" Call a model of your own by its name, and add --calibration {DEFAULT_CALIBRATION}."
+        hint = f" A model of your own needs the calibration {DEFAULT_CALIBRATION}, and is called by its name."
     else:
         with reading(database) as connection:
             available, hint = current_coefficients(connection, calibration), " `colfrag recalibrate --model` adds one."

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from colfrag.analysis.columns.synthetic import synthetic_tests
 from colfrag.domain.errors import InputError
@@ -11,19 +12,47 @@ from colfrag.domain.specimen import SYNTHETIC_SOURCE
 from colfrag.jobs.ingest import ingest_files
 from colfrag.jobs.progress import Progress
 from colfrag.jobs.recalibrate import RecalibrationReport, recalibrate
+from colfrag.jobs.studies.assess import assess
 
 _NOTICE_FILE = "SYNTHETIC.md"
 _NOTICE = "`colfrag demo` made up every test in this folder. Use nothing here for a real column.\n"
+_STUDY = """# A synthetic column at a made-up site, with few and short motions so that it is quick.
+name = "demo"
+calibration = "default"
+column = { specimen = "synthetic:A1" }
+dynamics = { period_s = 0.6 }
+ida = { tolerance = 0.15, runs = 8 }
+costs = { cover_spalling = 5000, failure = 40000 }
+
+[motions]
+count = 4
+duration_s = 10
+dt_s = 0.02
+spectrum = { code = "eurocode_8", ag_g = 0.25, ground_type = "B" }
+
+[hazard]
+model = "sadigh_1997"
+sources = [
+    { distance_km = 15, annual_rate = 0.1, b_value = 0.9, min_magnitude = 5, max_magnitude = 7.2, depths_km = [10] },
+]
+"""
 
 
-def run_demo(folder: Path, workers: int | None, progress: Progress) -> tuple[Path, RecalibrationReport]:
-    """Write the tests, load them as any others, and calibrate. Return the database and the report."""
+def run_demo(folder: Path, workers: int | None, progress: Progress) -> tuple[Path, RecalibrationReport, dict[str, Any]]:
+    """Write the tests, load them as any others, calibrate, and assess one. Return the database and both results."""
     write_synthetic_files(folder)
     database = folder / "colfrag.duckdb"
     loaded = ingest_files([folder / "data"], database, workers=workers, progress=progress)
     if loaded.errors:
         raise loaded.errors[0]
-    return database, recalibrate(database, workers=workers, progress=progress)
+    calibrated = recalibrate(database, workers=workers, progress=progress)
+    study = folder / "study.toml"
+    study.write_text(_STUDY, encoding="utf-8")
+    return (
+        database,
+        calibrated,
+        assess(study, database, report=folder / "study.html", workers=workers, progress=progress),
+    )
 
 
 def write_synthetic_files(folder: Path) -> None:

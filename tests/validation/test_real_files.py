@@ -13,7 +13,8 @@ import colfrag
 from colfrag import InputError, ReadOptions
 from colfrag.domain.read_options import Subject
 from colfrag.ingest.disk import read_file
-from colfrag.jobs.single_files import examine_history, examine_motions
+from colfrag.jobs.history_file import examine_history
+from colfrag.jobs.motion_file import examine_motions
 from tests.samples import rows, value
 
 GAL = 980.665

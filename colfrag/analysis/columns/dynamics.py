@@ -53,15 +53,14 @@ class SwayingColumn:
 
 
 def push_over(model: ColumnModel) -> Pushover:
-    targets = [SMALL_AMPLITUDE * model.yield_estimate_mm, *push_targets_mm(model)]
-    plan = opensees_plan(model)
-    rows, reason = follow(opensees(), replace(plan, tolerance=plan.tolerance / 100), targets[:1])
-    small = rows[1:]
-    lever = model.axial_load_n / 1e3 / model.measured_length_mm
-    rows, reason = follow(opensees(), plan, targets[1:], lambda row: row[0] > 0 and row[1] < lever * row[0])
-    displacement, effective = np.array([row[:2] for row in [*rows[:1], *small, *rows[1:]]]).reshape(-1, 2).T
-    if not small or (displacement[-1] < model.yield_estimate_mm and reason):
-        raise AnalysisError(f"the push stopped before yield: {reason}")
+    plan, lever = opensees_plan(model), model.axial_load_n / 1e3 / model.measured_length_mm
+    small, _ = follow(
+        opensees(), replace(plan, tolerance=plan.tolerance / 100), [SMALL_AMPLITUDE * model.yield_estimate_mm]
+    )
+    rows, reason = follow(opensees(), plan, push_targets_mm(model), lambda row: row[1] < lever * row[0])
+    if len(small) < 2 or len(rows) < 2 or (reason and rows[-1][0] < model.yield_estimate_mm):
+        raise AnalysisError(f"the push stopped before yield: {reason or 'no algorithm converged'}")
+    displacement, effective = np.array([row[:2] for row in [*small, *rows[1:]]]).T
     drift, shear = displacement / model.measured_length_mm, effective - lever * displacement
     if shear[1] <= 0:
         raise AnalysisError("the column buckles under its axial load")

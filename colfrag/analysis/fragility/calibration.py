@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+import numpy as np
+
 from colfrag.analysis.fragility.capacities import capacities
 from colfrag.analysis.fragility.covariates import ranged_properties
 from colfrag.analysis.fragility.evidence import Case, Evidence, sample_of
-from colfrag.analysis.fragility.sample import FEWEST_OBSERVATIONS, LognormalFit, fit_lognormal
+from colfrag.analysis.fragility.sample import FEWEST_OBSERVATIONS, LognormalFit, bootstrap, fit_lognormal
 from colfrag.domain.calibration import StateCoefficients
 from colfrag.domain.limit_states import LimitState, is_implied
 
@@ -39,8 +41,9 @@ def calibrate(evidence: Sequence[Evidence]) -> Calibration:
         if fit := fits.get(state):
             ductility_beta = _ductility_beta(errors[state], errors.get(LimitState.YIELD, {}))
             ranges, shapes = _extent([item.case for item in items])
+            spreads = [float(np.log(values).std()) for values in bootstrap(samples[state], fit) or ()]
             coefficients[state] = StateCoefficients(
-                *counts, fit.median_ratio, fit.beta, None, fit.trends, ductility_beta, ranges, shapes
+                *counts, fit.median_ratio, fit.beta, None, fit.trends, ductility_beta, ranges, shapes, *spreads
             )
         else:
             coefficients[state] = StateCoefficients(*counts, reason=samples[state].why_unfit())

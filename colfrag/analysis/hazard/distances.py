@@ -18,7 +18,7 @@ def epicentral_distances_km(source: Source, site: Place | None) -> tuple[Floats,
     if isinstance(source.extent, int | float):
         return np.array([float(source.extent)]), np.ones(1)
     assert site is not None
-    corners = _on_a_map_km(np.array(source.extent, dtype=float).reshape(-1, 2), site)
+    corners = _on_a_map_km(np.array(source.extent, dtype=float), site)
     farthest = float(np.abs(corners).max())
     if len(corners) == 1:
         return np.array([farthest]), np.ones(1)

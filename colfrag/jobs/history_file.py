@@ -1,17 +1,15 @@
-"""Looking into one file, with no database."""
+"""Looking into one force-displacement file, with no database."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from colfrag.analysis.hysteresis.metrics import HysteresisMetrics, YieldDefinition, hysteresis_metrics
 from colfrag.domain.errors import AnalysisError, InputError
-from colfrag.domain.motion import Motion
 from colfrag.domain.read_options import ReadOptions, Subject
-from colfrag.domain.sources import FileContents, FileKind
 from colfrag.domain.specimen import History
-from colfrag.ingest.disk import read_file
+from colfrag.ingest.disk import read_wanted
 from colfrag.ingest.text import quoted
 
 
@@ -24,7 +22,7 @@ class HysteresisReport:
 
 
 def examine_history(path: Path, options: ReadOptions) -> HysteresisReport:
-    found = _parts(path, options, Subject.HISTORY, FileKind.HISTORY, "force-displacement history")
+    found = read_wanted(path, options, Subject.HISTORY)
     if len(found) > 1:
         sheets = ", ".join(quoted(part.sheet or "") for part in found)
         raise InputError(f"several sheets hold a history: {sheets}. Give --sheet NAME.", path)
@@ -42,30 +40,6 @@ def examine_history(path: Path, options: ReadOptions) -> HysteresisReport:
     if not metrics.yield_point():
         notes.append(f"there is no yield point: {metrics.developed_directions[0].yields[YieldDefinition.TANGENT]}")
     return HysteresisReport(history, metrics, _summary(history, metrics, dropped), notes)
-
-
-def examine_motions(path: Path, options: ReadOptions) -> tuple[list[Motion], list[str]]:
-    """Return the channels of a file, and what was assumed or left out."""
-    found = _parts(path, options, Subject.MOTION, FileKind.MOTION, "accelerogram")
-    return [one for part in found for one in part.motions], [note.detail for part in found for note in part.notes]
-
-
-def motion_summary(motion: Motion) -> dict[str, object]:
-    return {
-        "name": motion.name,
-        "format": motion.format,
-        "points": len(motion.acceleration_g),
-        "dt_s": motion.dt_s,
-        "pga_g": motion.pga_g,
-        **asdict(motion.recording),
-    }
-
-
-def _parts(path: Path, options: ReadOptions, subject: Subject, kind: FileKind, wanted: str) -> list[FileContents]:
-    parts = read_file(path, options, subject)
-    if not (found := [part for part in parts if part.kind is kind]):
-        raise InputError(f"this is a {parts[0].kind.replace('_', ' ')} file, and no {wanted}.", path)
-    return found
 
 
 def _summary(history: History, metrics: HysteresisMetrics, dropped_rows: int) -> dict[str, object]:

@@ -1,0 +1,112 @@
+"""Ceangu and Cretu's equations 1, 2, 3 and 7: from hazard, demand and capacity to annual rates of damage."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from colfrag.analysis.demand.demand_model import DemandModel
+from colfrag.analysis.demand.fits import Lognormal
+from colfrag.analysis.hazard.curves import annual_rate, positive_part
+from colfrag.domain.arrays import Floats
+from colfrag.domain.hazard import HazardCurve
+from colfrag.domain.limit_states import COLLAPSE, IMPLIED_BY, LimitState
+
+_LEVELS_IN_A_DECADE = 80
+#: The edges of the bins of drift that are summed over.
+DRIFTS = np.geomspace(1e-5, 1.0, 301)
+
+
+@dataclass(frozen=True, eq=False)
+class HazardBins:
+    """Narrow bins of intensity by their middles, with the annual rate of motions in each.
+
+    The last holds all motions beyond the curve, at the curve's last intensity.
+    """
+
+    intensity: Floats
+    annual_rate: Floats
+
+
+def hazard_bins(curve: HazardCurve) -> HazardBins:
+    known, _ = positive_part(curve)
+    edges = np.geomspace(known[0], known[-1], math.ceil(_LEVELS_IN_A_DECADE * math.log10(known[-1] / known[0])) + 1)
+    exceeded = annual_rate(curve, edges)
+    return HazardBins(np.append(np.sqrt(edges[1:] * edges[:-1]), edges[-1]), -np.diff(exceeded, append=0))
+
+
+def risk_integral(bins: HazardBins, probability: Floats) -> float:
+    """Return the annual rate of a state that has this probability in each bin."""
+    return float(bins.annual_rate @ probability)
+
+
+def probability_in(years: float, rate: float) -> float:
+    return -math.expm1(-rate * years)
+
+
+def state_fragilities(demand: DemandModel, capacities: Mapping[LimitState, Lognormal]) -> dict[str, Floats]:
+    """The inner sums of equation 3: P[state | intensity]. A collapse counts as reaching every state."""
+    collapse = demand.collapse_probability
+    in_bins = -np.diff(demand.exceedance_without_collapse(DRIFTS), axis=1, append=0)
+    states = {str(state): collapse + in_bins @ damage for state, damage in _damage_in_bins(capacities).items()}
+    return {**states, COLLAPSE: collapse}
+
+
+def _damage_in_bins(capacities: Mapping[LimitState, Lognormal]) -> dict[LimitState, Floats]:
+    """Return P[state | drift] in each bin, and beyond the last. No state is rarer than one that implies it."""
+    drifts = np.append(np.sqrt(DRIFTS[1:] * DRIFTS[:-1]), DRIFTS[-1])
+    alone = {state: capacity.probability(drifts) for state, capacity in capacities.items()}
+    return {
+        state: np.max([alone[other] for other in (state, *IMPLIED_BY.get(state, ())) if other in alone], axis=0)
+        for state in alone
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Vulnerability:
+    """A structure at a site. The demand model is at the bins' intensities, and the capacities are drifts."""
+
+    bins: HazardBins
+    demand: DemandModel
+    capacities: Mapping[LimitState, Lognormal]
+
+    @property
+    def collapse_rate(self) -> float:
+        return risk_integral(self.bins, self.demand.collapse_probability)
+
+    def demand_hazard(self) -> Floats:
+        """Equation 2: the annual rate at which each of the DRIFTS is exceeded. A collapse exceeds them all."""
+        return self.bins.annual_rate @ self.demand.exceedance_without_collapse(DRIFTS) + self.collapse_rate
+
+    def damage_hazard(self, state: LimitState) -> Floats:
+        """Equations 1 and 7: the annual rate of the state in motions that bring at least each of the DRIFTS."""
+        in_bins = -np.diff(self.demand_hazard(), append=self.collapse_rate)
+        return np.cumsum((_damage_in_bins(self.capacities)[state] * in_bins)[::-1])[::-1] + self.collapse_rate
+
+    @cached_property
+    def fragilities(self) -> dict[str, Floats]:
+        return state_fragilities(self.demand, self.capacities)
+
+    @property
+    def annual_rates(self) -> dict[str, float]:
+        return {state: risk_integral(self.bins, probability) for state, probability in self.fragilities.items()}
+
+    def annual_cost(self, costs: Mapping[str, float]) -> float:
+        """Each motion costs as much as the dearest state that it brings. The states are taken to come in order."""
+        prices = sorted(set(costs.values()))
+        reached = (
+            np.max([self.fragilities[state] for state, cost in costs.items() if cost >= price], axis=0)
+            for price in prices
+        )
+        steps = np.diff(prices, prepend=0).tolist()
+        return float(
+            sum(step * risk_integral(self.bins, probability) for step, probability in zip(steps, reached, strict=True))
+        )
+
+
+def present_worth_years(life_years: float, discount_rate: float) -> float:
+    """Return what an annual cost adds up to over the life, discounted continuously at the same yearly rate."""
+    force = math.log1p(discount_rate)
+    return -math.expm1(-force * life_years) / force if force else life_years

@@ -1,0 +1,66 @@
+"""Commands that assess a structure at a site, and fit fragilities to other programs' results."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from colfrag.cli import read_options as reading
+from colfrag.cli.options import AsJson, Database, WorkerCount, database
+from colfrag.cli.output import print_json, print_rows, showing_progress, warn, warn_of_some
+
+
+def assess(
+    context: typer.Context,
+    study: Annotated[Path, typer.Argument(help="The study's TOML file.", readable=False)],
+    motions: Annotated[Path | None, typer.Option(metavar="DIR", help="Records to use in place of the study's.")] = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE", help="The report. Default: STUDY.html here.")] = None,
+    as_json: AsJson = False,
+    db: Database = None,
+    workers: WorkerCount = None,
+) -> None:
+    """Give the annual rate of each damage state of a column at a site, and write a report.
+
+    An interrupted study goes on where it stopped. Example: colfrag assess examples/column.toml
+    """
+    from colfrag.cli.summaries import print_study
+    from colfrag.jobs.studies.assess import assess as run
+
+    with showing_progress() as progress:
+        summary = run(study, database(context, db), motions=motions, report=report, workers=workers, progress=progress)
+    for warning in summary["warnings"]:
+        warn(f"Warning: {warning}")
+    if as_json:
+        print_json(summary)
+    else:
+        print_study(summary)
+
+
+def fragility(
+    file: Annotated[Path, typer.Argument(help="A table of IDA, stripe or cloud results.", readable=False)],
+    capacity: Annotated[
+        float | None, typer.Option(help="The demand at the state, in the table's unit. Default: the state is collapse.")
+    ] = None,
+    censor_at: Annotated[
+        float | None, typer.Option(metavar="INTENSITY", help="Take capacities above this as not reached.")
+    ] = None,
+    intensity: reading.Intensity = None,
+    demand: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of demands.")] = None,
+    record: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column that names the records.")] = None,
+    sheet: reading.Sheet = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit log-normal fragilities to the results of any program, by each method that suits them.
+
+    Example: colfrag fragility ida.csv --capacity 0.02
+    """
+    from colfrag.ingest.result_tables import TableOptions
+    from colfrag.jobs.fragility_table import fit_table
+
+    fits, notes = fit_table(file, TableOptions(intensity, demand, record, sheet), capacity, censor_at)
+    warn_of_some("Note", notes)
+    if as_json:
+        print_json([asdict(fit) for fit in fits])
+    else:
+        print_rows(list(asdict(fits[0])), [list(asdict(fit).values()) for fit in fits])

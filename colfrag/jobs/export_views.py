@@ -1,0 +1,65 @@
+"""A view as a CSV, Parquet or xlsx file. Text stays text in each."""
+
+import csv
+import datetime
+import math
+import tempfile
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+import pyarrow as pa
+import xlsxwriter
+from pyarrow import parquet
+
+from colfrag.domain.errors import InputError
+from colfrag.domain.spreadsheets import inert
+from colfrag.warehouse.exports import whole_view
+
+_SHEET_ROWS = 1_048_575
+
+
+def export_view(database: Path, view: str, path: Path) -> int:
+    """Write the file, which appears only when it is whole, and return the number of rows."""
+    writers = {".csv": _write_csv, ".parquet": parquet.write_table, ".xlsx": _write_xlsx}
+    if path.suffix.lower() not in writers:
+        raise InputError(f"the file's name must end in {', '.join(writers)}.", path)
+    table = whole_view(database, view)
+    if path.suffix.lower() == ".xlsx" and table.num_rows > _SHEET_ROWS:
+        raise InputError(f"{table.num_rows:,} rows do not fit on a sheet. Use .csv or .parquet.", path)
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".part-") as scratch:
+            writers[path.suffix.lower()](table, whole := Path(scratch, path.name))
+            whole.replace(path)
+    except OSError as error:
+        raise InputError(f"the file cannot be written ({error.strerror}).", path) from error
+    return int(table.num_rows)
+
+
+def _rows(table: pa.Table) -> Iterator[tuple[object, ...]]:
+    yield tuple(table.column_names)
+    for batch in table.to_batches(50_000):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+
+
+def _write_csv(table: pa.Table, path: Path) -> None:
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(map(inert, row) for row in _rows(table))
+
+
+def _write_xlsx(table: pa.Table, path: Path) -> None:
+    with xlsxwriter.Workbook(path, {"constant_memory": True, "remove_timezone": True}) as book:
+        sheet, as_time = book.add_worksheet(), book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        sheet.freeze_panes(1, 0)
+        for place, title in enumerate(table.column_names):
+            sheet.set_column(place, place, max(len(title), 16) + 2)
+        for line, row in enumerate(_rows(table)):
+            for place, cell in enumerate(row):
+                if isinstance(cell, bool):
+                    sheet.write_boolean(line, place, cell)
+                elif isinstance(cell, int | float | Decimal) and math.isfinite(cell):
+                    sheet.write_number(line, place, float(cell))
+                elif isinstance(cell, datetime.date):
+                    sheet.write_datetime(line, place, cell, as_time)
+                elif cell is not None:
+                    sheet.write_string(line, place, str(cell))

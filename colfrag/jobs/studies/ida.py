@@ -1,0 +1,110 @@
+"""Incremental dynamic analysis of any structure: in parallel, saved as it goes, and with nothing run twice."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Generic, Self, TypeVar
+
+from colfrag.analysis.demand.curves import IdaCurve
+from colfrag.analysis.demand.tracing import Structure, Tracing
+from colfrag.analysis.solver.library import solver_version
+from colfrag.domain.keys import content_key
+from colfrag.domain.motion import Motion
+from colfrag.domain.response import Response, RunStatus
+from colfrag.jobs.progress import Progress
+from colfrag.jobs.workers import Mishap, Workers
+from colfrag.warehouse.connection import writing
+from colfrag.warehouse.studies import save_runs, stored_runs
+
+Task = TypeVar("Task")
+
+#: Raise this with any change to how a dynamic analysis is run or judged, so that stored runs are redone.
+DYNAMICS_VERSION = 1
+_SECONDS_BETWEEN_SAVES = 3.0
+
+
+@dataclass(eq=False)
+class Trace:
+    """One motion, whose unscaled intensity is `intensity`, and its runs by the intensity that it was scaled to."""
+
+    motion: Motion
+    intensity: float
+    tracing: Tracing
+    runs: dict[float, Response] = field(default_factory=dict)
+
+    @property
+    def curve(self) -> IdaCurve:
+        """A run that failed says nothing, so it is left out."""
+        return IdaCurve.from_runs(
+            (intensity, math.inf if response.peak_drift is None else response.peak_drift)
+            for intensity, response in self.runs.items()
+            if response.status is not RunStatus.FAILED
+        )
+
+
+def run_ida(database: Path, structure: Structure, traces: Sequence[Trace], workers: Workers, progress: Progress) -> int:
+    """Fill in the traces' runs, and return how many had to be computed."""
+    own_key = content_key(DYNAMICS_VERSION, solver_version(), structure)
+    keys = {
+        trace: content_key(own_key, trace.motion.dt_s, trace.motion.acceleration_g, trace.intensity) for trace in traces
+    }
+    with writing(database) as connection:
+        stored = stored_runs(connection, keys.values())
+    ready: deque[tuple[tuple[Trace, float], Callable[[], Response]]] = deque()
+    finished: list[Trace] = []
+
+    def advance(trace: Trace) -> None:
+        while (intensity := trace.tracing.next_intensity(trace.runs)) in stored[keys[trace]]:
+            trace.runs[intensity] = stored[keys[trace]][intensity]
+        if intensity is None:
+            finished.append(trace)
+            progress("Records", len(finished), len(traces))
+        else:
+            ready.append(((trace, intensity), partial(structure.respond, trace.motion, intensity / trace.intensity)))
+
+    for trace in traces:
+        advance(trace)
+    unsaved: list[tuple[str, float, Response]] = []
+    computed, last_save = 0, time.monotonic()
+    try:
+        while ready:
+            for (trace, intensity), outcome in workers.run(_Queue(ready)):
+                computed += 1
+                if isinstance(outcome, Mishap):  # It is not kept, so the next study tries it again.
+                    trace.runs[intensity] = Response(RunStatus.FAILED, reason=outcome.reason)
+                else:
+                    trace.runs[intensity] = outcome
+                    unsaved.append((keys[trace], intensity, outcome))
+                advance(trace)
+                if time.monotonic() - last_save > _SECONDS_BETWEEN_SAVES:
+                    _save(database, unsaved)
+                    last_save = time.monotonic()
+    finally:
+        _save(database, unsaved)
+    return computed
+
+
+class _Queue(Generic[Task]):
+    """An iterator that may have more to give after it has run dry."""
+
+    def __init__(self, tasks: deque[Task]) -> None:
+        self._tasks = tasks
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Task:
+        if not self._tasks:
+            raise StopIteration
+        return self._tasks.popleft()
+
+
+def _save(database: Path, unsaved: list[tuple[str, float, Response]]) -> None:
+    if unsaved:
+        with writing(database) as connection:
+            save_runs(connection, unsaved)
+        unsaved.clear()

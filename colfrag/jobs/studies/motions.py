@@ -1,0 +1,172 @@
+"""A study's motions: read or loaded, chosen by their spectra, or made up."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from colfrag.analysis.motions.artificial import artificial_motion
+from colfrag.analysis.motions.selection import best_matches, match, spectra_g
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import InputError
+from colfrag.domain.keys import content_key
+from colfrag.domain.motion import Motion
+from colfrag.domain.read_options import ReadOptions, Subject
+from colfrag.domain.spectra import Spectrum
+from colfrag.ingest.disk import read_file, read_wanted
+from colfrag.ingest.files import find_files, may_hold_data
+from colfrag.ingest.study_files import Study, target_spectrum
+from colfrag.ingest.unsettled import UnknownFormatError
+from colfrag.jobs.progress import Progress
+from colfrag.jobs.studies.notes import Notes
+from colfrag.warehouse.connection import reading
+from colfrag.warehouse.sites import loaded_motions
+
+FEWEST_MOTIONS = 3
+_ADVISED_MOTIONS = 7
+_MATCHED_PERIODS = 30
+
+
+@dataclass(frozen=True)
+class MotionPool:
+    """The records to choose from, of which there are none if the motions are to be made up."""
+
+    records: list[Motion]
+    target: Spectrum | Motion | None
+
+
+@dataclass(frozen=True, eq=False)
+class ChosenMotions:
+    """`fits` holds each motion's scale factor and misfit, if there was a target to choose by."""
+
+    motions: list[Motion]
+    fits: dict[str, tuple[float, float]]
+    target: Spectrum | Motion | None
+    ductilities: Sequence[float]
+
+
+def gather(study: Study, database: Path, folder: Path | None, notes: Notes) -> MotionPool:
+    given, options = study.settings.motions, study.read_options("motions")
+    target: Spectrum | Motion | None = None
+    if given.spectrum:
+        with study.blaming("motions", "spectrum"):
+            target = target_spectrum(given.spectrum)
+    with study.blaming("motions"):
+        if given.reference:
+            target = _reference(study.file("motions", given.reference), options, notes)
+        if folder or given.files:
+            names = [given.files] if isinstance(given.files, str) else given.files or []
+            paths = [folder] if folder else [path for name in names for path in _expanded(study.file("motions", name))]
+            records = list(_read(paths, options, notes))
+        elif given.loaded is not None:
+            with reading(database) as connection:
+                records = loaded_motions(connection, given.loaded)
+        elif given.spectrum:
+            return MotionPool([], target)
+        else:
+            raise InputError("give files, loaded, or a spectrum for artificial motions; or use --motions DIR.")
+        records = _distinct_horizontal(records, notes)
+        if len(records) < FEWEST_MOTIONS:
+            raise InputError(
+                f"only {len(records)} horizontal records were found, and {FEWEST_MOTIONS} are needed.", folder
+            )
+        if given.count and len(records) < given.count:
+            if not folder:
+                raise InputError(f"count is {given.count}, but only {len(records)} horizontal records were found.")
+            notes.warnings.append(f"the study asks for {given.count} records, but {folder} has only {len(records)}")
+    return MotionPool(records, target)
+
+
+def choose(study: Study, pool: MotionPool, progress: Progress, notes: Notes) -> ChosenMotions:
+    given, target, motions = study.settings.motions, pool.target, pool.records
+    ductilities = given.ductilities if isinstance(target, Motion) else []
+    fits = {}
+    if target and not motions:
+        assert not isinstance(target, Motion)
+        motions = [
+            artificial_motion(target, given.seed, number, given.duration_s, given.dt_s)
+            for number in range(1, (given.count or 0) + 1)
+        ]
+        notes.warnings.append(
+            "the motions are synthetic. They all follow one spectrum, so they scatter less than real records, and the "
+            "rates of rare states and their intervals come out too small. Use records for a real decision"
+        )
+    elif target:
+        periods = np.geomspace(given.period_range_s[0], given.period_range_s[1], _MATCHED_PERIODS)
+        wanted, matches = target_spectra_g(target, periods, ductilities), []
+        for motion in motions:
+            matches.append(match(motion, spectra_g(motion, periods, ductilities), wanted))
+            progress("Spectra", len(matches), len(motions))
+        best = best_matches(matches, given.count or len(matches))
+        motions, fits = [one.motion for one in best], {one.motion.name: (one.scale_factor, one.misfit) for one in best}
+        notes.assumptions.append(
+            f"of {len(matches)} records, the {len(best)} most like the "
+            f"{f'record {target.name}' if isinstance(target, Motion) else 'target spectrum'} from {periods[0]:g} to "
+            f"{periods[-1]:g} s are used"
+        )
+    if len(motions) < _ADVISED_MOTIONS:
+        notes.warnings.append(f"{len(motions)} motions are too few to know their scatter: the intervals are too narrow")
+    return ChosenMotions(motions, fits, target, ductilities)
+
+
+def target_spectra_g(target: Spectrum | Motion, periods_s: Floats, ductilities: Sequence[float]) -> Floats:
+    return spectra_g(target, periods_s, ductilities) if isinstance(target, Motion) else target.at(periods_s)[None]
+
+
+def _expanded(path: Path) -> list[Path]:
+    return sorted(path.parent.glob(path.name)) or [path] if not path.exists() and path.name else [path]
+
+
+def _reference(path: Path, options: ReadOptions, notes: Notes) -> Motion:
+    name, _, channel = path.name.rpartition("#")
+    file = path.with_name(name) if name and not path.exists() else path
+    found = [one for one in _read([file], options, notes) if file == path or one.name.endswith(f"#{channel}")]
+    if len(found) != 1:
+        raise InputError("the reference must be one channel. Name it like record.V2#1.", path)
+    return found[0]
+
+
+def _read(paths: list[Path], options: ReadOptions, notes: Notes) -> Iterator[Motion]:
+    found, errors = find_files(paths)
+    if errors:
+        raise errors[0]
+    skipped = []
+    for file in (file for file in found.values() if file.was_named or may_hold_data(file.path)):
+        try:
+            parts = (
+                read_wanted(file.path, options, Subject.MOTION)
+                if file.was_named
+                else read_file(file.path, options, None)
+            )
+        except UnknownFormatError:
+            if file.was_named:
+                raise
+            skipped.append(file.path.name)
+            continue
+        notes.assumptions += [
+            f"{file.path.name}: {note.detail}" for part in parts if part.motions for note in part.notes
+        ]
+        yield from (motion for part in parts for motion in part.motions)
+    if skipped:
+        shown = ", ".join(skipped[:5]) + ", ..." * (len(skipped) > 5)
+        notes.warnings.append(
+            f"{len(skipped)} files are no accelerograms, or need options under [motions.read]: {shown}"
+        )
+
+
+def _distinct_horizontal(records: list[Motion], notes: Notes) -> list[Motion]:
+    """Return each horizontal motion once, under a name of its own."""
+    distinct: dict[str, Motion] = {}
+    for record in records:
+        if not record.recording.is_vertical:
+            distinct.setdefault(content_key(record.dt_s, record.acceleration_g), record)
+    if left_out := len(records) - len(distinct):
+        notes.assumptions.append(f"{left_out} records are vertical or repeat another, and are left out")
+    seen: Counter[str] = Counter()
+    named = []
+    for record in distinct.values():
+        seen[record.name] += 1
+        named.append(replace(record, name=f"{record.name} ({seen[record.name]})") if seen[record.name] > 1 else record)
+    return named

@@ -1,0 +1,106 @@
+"""The rates and costs of a study, with their intervals and the warnings that go with them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from colfrag.analysis.demand.curves import IdaCurve
+from colfrag.analysis.demand.demand_model import fit_demand_model
+from colfrag.analysis.demand.fragility_methods import INTERVAL
+from colfrag.analysis.risk.coverage import coverage_warnings, shortfalls
+from colfrag.analysis.risk.intervals import UncertainCapacity, resampled_vulnerabilities
+from colfrag.analysis.risk.rates import Vulnerability, hazard_bins, present_worth_years, probability_in
+from colfrag.domain.hazard import HazardCurve
+from colfrag.domain.limit_states import COLLAPSE, LimitState
+from colfrag.ingest.study_schema import StudyFile
+from colfrag.jobs.studies.notes import Notes
+
+_ENDS = ("", "_low", "_high")
+
+
+@dataclass(frozen=True)
+class StateRate:
+    """A row of the view damage_rates."""
+
+    limit_state: str
+    median_drift: float | None = None
+    beta: float | None = None
+    annual_rate: float | None = None
+    annual_rate_low: float | None = None
+    annual_rate_high: float | None = None
+    return_period_years: float | None = None
+    return_period_low_years: float | None = None
+    return_period_high_years: float | None = None
+    probability_in_life: float | None = None
+    probability_in_life_low: float | None = None
+    probability_in_life_high: float | None = None
+    repair_cost: float | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    vulnerability: Vulnerability
+    states: list[StateRate]
+    costs: dict[str, float | None]
+
+
+def work_out(
+    settings: StudyFile,
+    hazard: HazardCurve,
+    curves: Sequence[IdaCurve],
+    capacities: Mapping[LimitState, UncertainCapacity],
+    reasons: Mapping[LimitState, str],
+    notes: Notes,
+) -> Outcome:
+    bins = hazard_bins(hazard)
+    best = Vulnerability(
+        bins, fit_demand_model(curves, bins.intensity), {state: one.best for state, one in capacities.items()}
+    )
+    notes.warnings += coverage_warnings(shortfalls(best, curves))
+    unpriced = [state for state in settings.costs if state in reasons]
+    if unpriced:
+        notes.warnings.append(f"no cost can be given, as {', '.join(unpriced)} has a repair cost but no capacity")
+    prices = {} if unpriced else settings.costs
+
+    def figures(vulnerability: Vulnerability) -> list[float]:
+        return [*vulnerability.annual_rates.values(), vulnerability.annual_cost(prices)]
+
+    drawn = [figures(one) for one in resampled_vulnerabilities(bins, curves, capacities)]
+    *rates, cost = np.vstack([figures(best), np.quantile(drawn, INTERVAL, axis=0)]).T.tolist()
+    by_state = dict(zip(best.annual_rates, rates, strict=True))
+    missing: dict[str, str] = {str(state): reason for state, reason in reasons.items()}
+    if not any(curve.collapse_intensity for curve in curves):
+        missing[COLLAPSE] = "no record was run up to collapse"
+    elif not best.demand.collapse_fit:
+        notes.warnings.append(
+            "too few records collapse at distinct intensities for a fit, so their share is used as it is"
+        )
+    states = []
+    for state in (*LimitState, COLLAPSE):
+        capacity = best.capacities.get(LimitState(state)) if state != COLLAPSE else None
+        described = {"median_drift": capacity.median, "beta": capacity.beta} if capacity else {}
+        found = {} if state in missing else _rate_figures(by_state[state], settings.life_years)
+        states.append(
+            StateRate(
+                str(state), **described, **found, repair_cost=settings.costs.get(state), reason=missing.get(state)
+            )
+        )
+    years = {"annual_cost": 1.0, "lifetime_cost": present_worth_years(settings.life_years, settings.discount_rate)}
+    costs = {
+        name + end: factor * value if prices else None
+        for name, factor in years.items()
+        for end, value in zip(_ENDS, cost, strict=True)
+    }
+    return Outcome(best, states, costs)
+
+
+def _rate_figures(rates: list[float], life_years: float) -> dict[str, float | None]:
+    """Take the rate and the two ends of its interval. The high rate gives the low return period."""
+    figures: dict[str, float | None] = {}
+    for end, rate, other in zip(_ENDS, rates, (rates[0], rates[2], rates[1]), strict=True):
+        figures[f"annual_rate{end}"] = rate
+        figures[f"probability_in_life{end}"] = probability_in(life_years, rate)
+        figures[f"return_period{end}_years"] = 1 / other if other > 1e-300 else None
+    return figures

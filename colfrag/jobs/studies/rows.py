@@ -1,0 +1,96 @@
+"""Each step of a study as rows of the warehouse's tables. The report is drawn from the same rows."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from colfrag.analysis.demand.curves import FRACTILES, IdaCurve, fractile_demands
+from colfrag.analysis.demand.demand_model import fit_demand_model
+from colfrag.analysis.demand.fits import Lognormal, nearest_lognormal
+from colfrag.analysis.demand.fragility_methods import MethodFit, fit_by_each_method
+from colfrag.analysis.demand.samples import IdaSample
+from colfrag.analysis.hazard import curves as hazard_curves
+from colfrag.analysis.motions.measures import peak_measures
+from colfrag.analysis.motions.selection import spectra_g
+from colfrag.analysis.risk.rates import DRIFTS, Vulnerability, state_fragilities
+from colfrag.domain.arrays import Floats
+from colfrag.domain.errors import AnalysisError
+from colfrag.domain.hazard import HazardCurve
+from colfrag.domain.limit_states import COLLAPSE, LimitState
+from colfrag.jobs.studies.ida import Trace
+from colfrag.jobs.studies.motions import ChosenMotions, target_spectra_g
+from colfrag.warehouse.connection import Row
+
+CALIBRATED = "calibrated"
+_PERIODS_S = np.geomspace(0.05, 5, 61)
+
+TableRows = Iterator[tuple[str, Row]]
+
+
+def motion_rows(chosen: ChosenMotions, traces: Sequence[Trace]) -> TableRows:
+    def spectra(name: str | None, values_g: Floats) -> TableRows:
+        for ductility, sa in zip((1.0, *chosen.ductilities), values_g, strict=True):
+            yield "study_spectra", {"motion": name, "ductility": ductility, "period_s": _PERIODS_S, "sa_g": sa}
+
+    if chosen.target:
+        yield from spectra(None, target_spectra_g(chosen.target, _PERIODS_S, chosen.ductilities))
+    for trace in traces:
+        motion = trace.motion
+        factor, misfit = chosen.fits.get(motion.name, (None, None))
+        yield from spectra(motion.name, (factor or 1.0) * spectra_g(motion, _PERIODS_S, chosen.ductilities))
+        own = {"is_synthetic": motion.is_synthetic, "scale_factor": factor, "misfit": misfit, **peak_measures(motion)}
+        found = {"intensity": trace.intensity, "collapse_intensity": trace.curve.collapse_intensity}
+        yield "study_motions", {"motion": motion.name, **own, **found}
+        for intensity, response in sorted(trace.runs.items()):
+            scaling = {"intensity": intensity, "scale_factor": intensity / trace.intensity}
+            yield "ida_runs", {"motion": motion.name, **scaling, **vars(response)}
+
+
+def hazard_rows(curve: HazardCurve) -> TableRows:
+    intensity, rates = hazard_curves.positive_part(curve)
+    row = {"intensity": intensity, "annual_rate": rates, "derivative": hazard_curves.derivative(curve, intensity)}
+    if law := hazard_curves.fit_power_law(curve):
+        row |= {"power_law_rate": law.annual_rate(intensity), "power_law_derivative": law.derivative(intensity)}
+    yield "study_hazard", row
+
+
+def fragility_rows(curves: Sequence[IdaCurve], capacities: Mapping[LimitState, Lognormal]) -> TableRows:
+    """These go as far as the runs, wherever the hazard curve may end."""
+    run_at = np.unique(
+        [level for curve in curves for level in (*curve.intensity[1:], curve.collapse_intensity) if level]
+    )
+    grid = np.geomspace(run_at[0] / 2, min(2 * run_at[-1], max(min(curve.reach for curve in curves), run_at[0])), 240)
+    for fractile in FRACTILES:
+        drift = fractile_demands(curves, grid, fractile)
+        stands, flat = np.isfinite(drift), grid[np.isinf(drift)]
+        row = {"intensity": np.append(0, grid[stands]), "peak_drift": np.append(0, drift[stands])}
+        yield "ida_fractiles", {"fractile": fractile, **row, "flatline_intensity": flat[0] if len(flat) else None}
+    demand = fit_demand_model(curves, grid)
+    distribution = {
+        "median_drift": demand.median,
+        "beta": demand.beta,
+        "collapse_probability": demand.collapse_probability,
+    }
+    yield "demand_models", {"intensity": grid, **distribution}
+    for state, probability in state_fragilities(demand, capacities).items():
+        yield "study_fragility_curves", {"limit_state": state, "intensity": grid, "probability": probability}
+        try:
+            own = demand.collapse_fit if state == COLLAPSE else None
+            fit = MethodFit(CALIBRATED, **vars(own or nearest_lognormal(grid, probability)))
+        except AnalysisError as error:
+            fit = MethodFit(CALIBRATED, reason=str(error))
+        yield "study_fragilities", {"limit_state": state, **asdict(fit)}
+    for fit in fit_by_each_method(IdaSample.of(curves, math.inf, run_at)):
+        yield "study_fragilities", {"limit_state": COLLAPSE, **asdict(fit)}
+
+
+def hazard_curve_rows(vulnerability: Vulnerability, collapse_drift: float) -> TableRows:
+    shown = collapse_drift >= DRIFTS
+    exceeded = vulnerability.demand_hazard()
+    slope = np.gradient(exceeded, DRIFTS)
+    yield "demand_hazard", {"drift": DRIFTS[shown], "annual_rate": exceeded[shown], "derivative": slope[shown]}
+    for state in vulnerability.capacities:
+        rates = vulnerability.damage_hazard(state)
+        yield "damage_hazard", {"limit_state": state, "drift": DRIFTS[shown], "annual_rate": rates[shown]}

@@ -1,0 +1,172 @@
+-- Studies: each step of colfrag assess. An intensity is in the measure and unit that the view studies gives.
+
+CREATE OR REPLACE VIEW studies AS  -- One row a finished study.
+SELECT
+    study,  -- Its name.
+    structure,  -- The name of the column.
+    model,  -- The column model.
+    calibration,  -- The calibration that gave the capacities.
+    is_synthetic,  -- True if the column or the calibration is of made-up tests.
+    has_synthetic_motions,  -- True if the motions are artificial.
+    period_s,  -- Period of small vibrations, with P-delta.
+    yield_period_s,  -- Period by the secant stiffness at first yield.
+    mass_t,  -- The mass, in tonnes.
+    damping_ratio,  -- Viscous damping at period_s.
+    collapse_drift,  -- The drift ratio that counts as collapse.
+    intensity_measure,  -- Such as SA(0.5).
+    unit,  -- Its unit.
+    life_years,  -- The life that probabilities and costs are for.
+    records_used,  -- Number of motions that the results rest on.
+    runs,  -- Number of dynamic analyses.
+    runs_collapsed,  -- Those that ended in collapse.
+    runs_failed,  -- Those that did not converge.
+    power_law_k0,  -- The hazard is about k0 times the intensity to the power -k, between return periods of 95 and 2475 years.
+    power_law_k,  -- That k.
+    annual_cost,  -- Expected repair cost a year, in the currency of the study's costs.
+    annual_cost_low,  -- Lower end of its 90% interval.
+    annual_cost_high,  -- Upper end.
+    lifetime_cost,  -- Expected repair cost over the life, discounted.
+    lifetime_cost_low,  -- Lower end of its 90% interval.
+    lifetime_cost_high,  -- Upper end.
+    source_file,  -- The study file.
+    s.settings,  -- Its settings with all defaults, as JSON.
+    created_at,  -- When it finished, in UTC.
+    model_version,  -- Version of the model.
+    solver_version,  -- Version of OpenSeesPy.
+    colfrag_version  -- Version of colfrag.
+FROM colfrag_store.studies s ORDER BY study;
+
+CREATE OR REPLACE VIEW damage_rates AS  -- The result: how often each state is reached. The intervals hold the scatter of the records and of the calibration, but not the hazard's uncertainty.
+SELECT
+    study,  -- The study.
+    limit_state,  -- A calibrated state, or collapse, which counts as reaching all others.
+    median_drift,  -- Median of the calibrated capacity, as a drift ratio.
+    beta,  -- Its log standard deviation.
+    annual_rate,  -- Mean number of times a year.
+    annual_rate_low,  -- Lower end of its 90% interval.
+    annual_rate_high,  -- Upper end.
+    return_period_years,  -- One over the rate.
+    return_period_low_years,  -- Lower end of its 90% interval.
+    return_period_high_years,  -- Upper end.
+    probability_in_life,  -- Probability of at least once in the study's life_years.
+    probability_in_life_low,  -- Lower end of its 90% interval.
+    probability_in_life_high,  -- Upper end.
+    repair_cost,  -- The user's cost of this state.
+    reason  -- Why there is no rate.
+FROM colfrag_store.damage_rates;
+
+CREATE OR REPLACE VIEW study_notes AS  -- What each study assumed and warned of.
+SELECT
+    study,  -- The study.
+    kind,  -- assumption or warning.
+    detail  -- What.
+FROM colfrag_store.study_notes;
+
+CREATE OR REPLACE VIEW study_pushovers AS  -- The monotonic push of each study's structure.
+SELECT
+    study,  -- The study.
+    unnest(p.drift) AS drift,  -- Drift ratio.
+    unnest(p.shear_kn) AS shear_kn  -- Lateral force, after P-delta.
+FROM colfrag_store.study_pushovers p;
+
+CREATE OR REPLACE VIEW study_motions AS  -- The motions of each study. The measures are those of the unscaled motion.
+SELECT
+    study,  -- The study.
+    motion,  -- The motion's name.
+    is_synthetic,  -- True for an artificial motion.
+    scale_factor,  -- The factor that fits it best to the target, if it was chosen by one.
+    misfit,  -- Root mean square of ln(scaled spectrum / target).
+    intensity,  -- Its own intensity.
+    pga_g,  -- Peak acceleration.
+    pgv_cm_per_s,  -- Peak velocity.
+    arias_intensity_m_per_s,  -- Arias intensity.
+    significant_duration_s,  -- Time from 5 to 95% of the Arias intensity.
+    collapse_intensity  -- Midway between its first collapse and the run below; NULL if it did not collapse.
+FROM colfrag_store.study_motions;
+
+CREATE OR REPLACE VIEW study_spectra AS  -- Spectra at 5% damping of the motions, times their scale factors, and of the target.
+SELECT
+    study,  -- The study.
+    motion,  -- The motion; NULL for the target spectrum or reference record.
+    ductility,  -- 1 for the elastic spectrum.
+    unnest(s.period_s) AS period_s,  -- The period.
+    unnest(s.sa_g) AS sa_g  -- Pseudo-acceleration or, at a higher ductility, yield strength over weight.
+FROM colfrag_store.study_spectra s;
+
+CREATE OR REPLACE VIEW study_hazard AS  -- The site's hazard curve, and its power law.
+SELECT
+    study,  -- The study.
+    unnest(h.intensity) AS intensity,  -- The level.
+    unnest(h.annual_rate) AS annual_rate,  -- Its annual rate of exceedance.
+    unnest(h.derivative) AS derivative,  -- Derivative of that with respect to the intensity.
+    unnest(h.power_law_rate) AS power_law_rate,  -- The rate by the power law.
+    unnest(h.power_law_derivative) AS power_law_derivative  -- Its derivative.
+FROM colfrag_store.study_hazard h;
+
+CREATE OR REPLACE VIEW ida_runs AS  -- Each dynamic analysis of a study.
+SELECT
+    study,  -- The study.
+    motion,  -- The motion.
+    intensity,  -- The intensity that it was scaled to.
+    scale_factor,  -- The factor on the unscaled motion.
+    status,  -- complete, collapsed, or failed if it did not converge.
+    status = 'collapsed' AS is_collapsed,  -- True for a collapse.
+    peak_drift,  -- Largest drift ratio of a complete run.
+    reason  -- Why and when any other ended.
+FROM colfrag_store.ida_runs ORDER BY study, motion, intensity;
+
+CREATE OR REPLACE VIEW ida_fractiles AS  -- Fractiles of drift given intensity, so the 16% curve lies highest. Each ends where collapses reach it.
+SELECT
+    study,  -- The study.
+    fractile,  -- 0.16, 0.5 or 0.84.
+    unnest(f.intensity) AS intensity,  -- The intensity.
+    unnest(f.peak_drift) AS peak_drift,  -- The drift that this share of the records stays below.
+    flatline_intensity  -- Where the curve turns flat; NULL if the runs do not reach that.
+FROM colfrag_store.ida_fractiles f;
+
+CREATE OR REPLACE VIEW demand_models AS  -- The distribution of drift at each intensity.
+SELECT
+    study,  -- The study.
+    unnest(m.intensity) AS intensity,  -- The intensity.
+    unnest(m.median_drift) AS median_drift,  -- Median of the records that stand.
+    unnest(m.beta) AS beta,  -- Their log standard deviation.
+    unnest(m.collapse_probability) AS collapse_probability  -- Probability of collapse.
+FROM colfrag_store.demand_models m;
+
+CREATE OR REPLACE VIEW demand_hazard AS  -- Ceangu and Cretu's equation 2: how often each drift is exceeded.
+SELECT
+    study,  -- The study.
+    unnest(h.drift) AS drift,  -- Drift ratio.
+    unnest(h.annual_rate) AS annual_rate,  -- Annual rate of exceeding it, collapses included.
+    unnest(h.derivative) AS derivative  -- Derivative of that with respect to the drift, by central differences.
+FROM colfrag_store.demand_hazard h;
+
+CREATE OR REPLACE VIEW damage_hazard AS  -- Their equations 1 and 7: the damage hazard curves. At the least drift, a curve has its state's whole rate.
+SELECT
+    study,  -- The study.
+    limit_state,  -- The state.
+    unnest(h.drift) AS drift,  -- Drift ratio.
+    unnest(h.annual_rate) AS annual_rate  -- Annual rate of reaching the state in motions that exceed this drift.
+FROM colfrag_store.damage_hazard h;
+
+CREATE OR REPLACE VIEW study_fragility_curves AS  -- The probability of each state at each intensity, from the scatter of both demand and capacity.
+SELECT
+    study,  -- The study.
+    limit_state,  -- The state, or collapse.
+    unnest(c.intensity) AS intensity,  -- The intensity.
+    unnest(c.probability) AS probability  -- Probability of reaching the state.
+FROM colfrag_store.study_fragility_curves c;
+
+CREATE OR REPLACE VIEW study_fragilities AS  -- Log-normal fragilities in terms of intensity.
+SELECT
+    study,  -- The study.
+    limit_state,  -- The state, or collapse.
+    method,  -- calibrated for the curve nearest to study_fragility_curves. For collapse also the methods of colfrag fragility.
+    median,  -- The median intensity.
+    beta,  -- The log standard deviation.
+    median_low,  -- Lower end of the median's 90% bootstrap interval; NULL for calibrated.
+    median_high,  -- Upper end.
+    beta_low,  -- Lower end of beta's.
+    beta_high,  -- Upper end.
+    reason  -- Why there is no fit or no interval.
+FROM colfrag_store.study_fragilities;
