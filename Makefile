@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/colfrag demo
 	@echo 'First run ". $(BIN)/activate" to have the colfrag command.'
 
-test: .venv/installed-dev .venv/old-duckdb
+test: .venv/installed-dev .venv/old-duckdb .venv/pelicun/installed
 	$(BIN)/python -m pytest
 
 lint: .venv/installed-dev
@@ -43,3 +43,9 @@ $(BIN)/pip:
 # A test opens the database with the oldest client that is supported.
 .venv/old-duckdb: | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-warn-conflicts --target $@ 'duckdb==1.4.*'
+
+# Another loads an export with pelicun, which needs older versions of pandas and SciPy than colfrag is tested with.
+.venv/pelicun/installed: | $(BIN)/pip
+	$(PYTHON) -m venv .venv/pelicun
+	.venv/pelicun/bin/pip install --quiet --no-compile 'pelicun>=3.10'
+	touch $@

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 from pathlib import Path
@@ -9,6 +10,7 @@ import colfrag
 from colfrag.jobs.demo import run_demo
 from colfrag.jobs.progress import no_progress
 from colfrag.jobs.workers import Mishap, Workers
+from tests.sample_files import STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -48,6 +50,22 @@ def calibrated_peer(peer_database):
 def demo_database(tmp_path_factory):
     """Synthetic tests, calibrated. Tests that write take `own_demo`."""
     return run_demo(tmp_path_factory.mktemp("demo"), None, no_progress)[0]
+
+
+@pytest.fixture(scope="session")
+def study_folder(tmp_path_factory):
+    """A folder with a small finished study, its database and its summary. Tests that write take `own_study`."""
+    folder = tmp_path_factory.mktemp("study")
+    (folder / "study.toml").write_text(STUDY)
+    summary = colfrag.assess(folder / "study.toml", folder / "colfrag.duckdb", report=folder / "study.html")
+    (folder / "summary.json").write_text(json.dumps(summary))
+    return folder
+
+
+@pytest.fixture
+def own_study(study_folder, tmp_path):
+    shutil.copytree(study_folder, tmp_path, dirs_exist_ok=True)
+    return json.loads((tmp_path / "summary.json").read_text())
 
 
 @pytest.fixture

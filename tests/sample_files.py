@@ -133,3 +133,48 @@ USGS = json.dumps(
     indent=1,
 )
 PLAIN_HAZARD = "SA(1.0) (g),Annual rate\n0.1,0.01\n0.5,0.001\n1.0,0.0001\n"
+
+STUDY_MOTIONS = """[motions]
+count = 4
+duration_s = 6
+dt_s = 0.02
+spectrum = { code = "asce_7_16", sds_g = 1.0, sd1_g = 0.6 }
+"""
+STUDY_HAZARD = """[hazard]
+model = "sadigh_1997"
+
+[[hazard.sources]]
+distance_km = 10
+annual_rate = 0.1
+b_value = 0.9
+min_magnitude = 5
+max_magnitude = 7
+depths_km = [10]
+"""
+STUDY = f"""name = "<b>pier</b> 'A'"
+discount_rate = 0.03
+
+[column]
+shape = "circular"
+depth_mm = 400
+length_mm = 1600
+concrete_strength_mpa = 30
+axial_load_kn = 700
+bar_count = 12
+bar_diameter_mm = 20
+tie_diameter_mm = 10
+tie_spacing_mm = 60
+
+[dynamics]
+period_s = 0.5
+
+{STUDY_MOTIONS}
+{STUDY_HAZARD}
+[ida]
+tolerance = 0.1
+runs = 8
+
+[costs]
+cover_spalling = 1000
+collapse = 50000
+"""

@@ -55,7 +55,7 @@ def fragility(
 
     Example: colfrag fragility ida.csv --capacity 0.02
     """
-    from colfrag.ingest.result_tables import TableOptions
+    from colfrag.ingest.result_columns import TableOptions
     from colfrag.jobs.fragility_table import fit_table
 
     fits, notes = fit_table(file, TableOptions(intensity, demand, record, sheet), capacity, censor_at)

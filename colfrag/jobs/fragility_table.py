@@ -9,7 +9,8 @@ from colfrag.analysis.demand.fragility_methods import MethodFit, fit_by_each_met
 from colfrag.analysis.demand.samples import CapacitySample, IdaSample, RunSample, Sample, sample_of
 from colfrag.domain.analysis_results import Demands, RecordCapacities
 from colfrag.domain.errors import InputError
-from colfrag.ingest.result_tables import TableOptions, read_results
+from colfrag.ingest.result_columns import TableOptions
+from colfrag.ingest.result_tables import read_results
 
 
 def fit_table(

@@ -28,7 +28,10 @@ def test_motion_lists_each_channel():
     assert [(one["points"], one["dt_s"], one["pga_g"]) for one in channels] == [
         pytest.approx((100, 0.01, files.SHAKING.max()))
     ] * 2
-    assert "a.V2#2" in run_colfrag("motion", "a.V2").stdout
+    printed = run_colfrag("motion", "a.V2", "--period", "0", "--period", "0.1", "--ductility", "2").stdout
+    assert [
+        word for word in ("a.V2#2", "pgv_cm_per_s", "average_sa_g", "yield_strength_g") if word not in printed
+    ] == []
 
 
 def test_ingest_passes_its_options_on():

@@ -54,19 +54,21 @@ class SwayingColumn:
 
 def push_over(model: ColumnModel) -> Pushover:
     plan, lever = opensees_plan(model), model.axial_load_n / 1e3 / model.measured_length_mm
-    small, _ = follow(
-        opensees(), replace(plan, tolerance=plan.tolerance / 100), [SMALL_AMPLITUDE * model.yield_estimate_mm]
-    )
+    # Compressed concrete unloads more stiffly than it first loads, so the small stiffness is taken from a cycle.
+    swing = [SMALL_AMPLITUDE * model.yield_estimate_mm * side for side in (1, -1, 1)]
+    cycle, _ = follow(opensees(), replace(plan, tolerance=plan.tolerance / 100), swing)
     rows, reason = follow(opensees(), plan, push_targets_mm(model), lambda row: row[1] < lever * row[0])
-    if len(small) < 2 or len(rows) < 2 or (reason and rows[-1][0] < model.yield_estimate_mm):
+    if len(cycle) <= len(swing) or len(rows) < 2 or (reason and rows[-1][0] < model.yield_estimate_mm):
         raise AnalysisError(f"the push stopped before yield: {reason or 'no algorithm converged'}")
-    displacement, effective = np.array([row[:2] for row in [*small, *rows[1:]]]).T
-    drift, shear = displacement / model.measured_length_mm, effective - lever * displacement
+    displacement, effective = np.array([row[:2] for row in rows]).T
+    shear = effective - lever * displacement
     if shear[1] <= 0:
         raise AnalysisError("the column buckles under its axial load")
-    secants = 1e3 * shear[1:] / (drift[1:] * model.length_mm)
+    initial = (cycle[-1][1] - cycle[-2][1]) / (swing[-1] - swing[-2]) - lever
     at_yield = min(model.yield_estimate_mm, displacement[shear.argmax()])
-    return Pushover(drift, shear, float(secants[0]), float(np.interp(at_yield, displacement[1:], secants)))
+    secant = float(np.interp(at_yield, displacement, shear) / at_yield)
+    at_the_mass = 1e3 * model.measured_length_mm / model.length_mm
+    return Pushover(displacement / model.measured_length_mm, shear, at_the_mass * initial, at_the_mass * secant)
 
 
 def period_s(mass_t: float, stiffness_n_per_mm: float) -> float:
@@ -79,7 +81,7 @@ def mass_for_period_t(period: float, stiffness_n_per_mm: float) -> float:
 
 def collapse_limit(model: ColumnModel, pushover: Pushover, largest_drift: float) -> tuple[float, str]:
     """Return the least drift at which the column is lost, and why."""
-    limits = [(largest_drift, f"the drift passed {largest_drift:g}")]
+    limits = [(largest_drift, "the drift passed its limit")]
     if model.axial:
         limits.append((model.axial.drift, "the column lost its axial load after shear failure"))
     if pushover.shear_kn[-1] <= 0:

@@ -12,6 +12,8 @@ from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import AnalysisError
 
 _LEAST_BETA = 1e-3
+#: A record fades out over this share of the beta of collapse.
+_FADING = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +33,20 @@ class DemandModel:
 
 
 def fit_demand_model(curves: Sequence[IdaCurve], intensity: Floats) -> DemandModel:
-    demands = np.array([curve.demand_at(intensity) for curve in curves])
-    stands = np.isfinite(demands)
-    counts = stands.sum(axis=0)
-    logs = np.log(np.where(stands, np.maximum(demands, 1e-12), 1.0))
-    mean = logs.sum(axis=0) / np.maximum(counts, 1)
-    beta = np.sqrt((stands * (logs - mean) ** 2).sum(axis=0) / np.maximum(counts - 1, 1))
-    # Where fewer than two records stand, the last distribution is held. It has next to no weight there.
-    last = np.maximum.accumulate(np.where(counts > 1, np.arange(len(counts)), 0))
+    """Return the moments of ln(demand) over the records that stand.
+
+    The fitted probability of collapse has no steps, so a record that dropped out at once would leave a dip in the
+    fragilities. Instead it fades out round its collapse, with its last demand.
+    """
     fit = _collapse_fit(curves)
-    collapse = fit.probability(intensity) if fit else 1 - counts / len(curves)
-    collapse = np.where(counts[last] == 0, 1.0, collapse)
-    return DemandModel(intensity, np.exp(mean[last]), np.maximum(beta[last], _LEAST_BETA), collapse, fit)
+    collapses = np.array([[curve.collapse_intensity or np.inf] for curve in curves])
+    logs = np.log(np.maximum([np.interp(intensity, curve.intensity, curve.demand) for curve in curves], 1e-12))
+    fading = _FADING * fit.beta if fit else _LEAST_BETA
+    weights = special.softmax(special.log_ndtr(np.log(collapses / intensity) / fading), axis=0)
+    mean = (weights * logs).sum(axis=0)
+    variance = (weights * (logs - mean) ** 2).sum(axis=0) / np.maximum(1 - (weights**2).sum(axis=0), 1e-9)
+    collapse = fit.probability(intensity) if fit else (intensity >= collapses).mean(axis=0)
+    return DemandModel(intensity, np.exp(mean), np.maximum(np.sqrt(variance), _LEAST_BETA), collapse, fit)
 
 
 def _collapse_fit(curves: Sequence[IdaCurve]) -> Lognormal | None:

@@ -14,6 +14,7 @@ from colfrag.domain.errors import AnalysisError
 Flags = NDArray[np.bool_]
 
 FEWEST_VALUES = 3
+_NOT_RISING = "the share that exceeds does not rise with the intensity"
 _ONE_SIGMA = float(special.ndtr(-1))
 
 
@@ -50,9 +51,7 @@ def _require_scatter(logs: Floats) -> None:
 
 def binomial_fit(intensity: Floats, trials: Floats, exceeded: Floats) -> Lognormal:
     """Return the curve under which the counts are likeliest (Baker's equation for stripes): a probit regression."""
-    require_both_outcomes(intensity, trials, exceeded)
-    if intensity[exceeded < trials].max() <= intensity[exceeded > 0].min():
-        raise AnalysisError("the share jumps from none to all within one or two stripes, so beta cannot be told from 0")
+    require_overlap(intensity, trials, exceeded)
     centre = float(np.log(intensity).mean())
     design = np.column_stack([np.ones(len(intensity)), np.log(intensity) - centre])
     line = np.zeros(2)
@@ -66,9 +65,19 @@ def binomial_fit(intensity: Floats, trials: Floats, exceeded: Floats) -> Lognorm
         line += step
         if np.abs(step).max() < 1e-10 * (1 + np.abs(line).max()):
             break
-    if line[1] < 0.1 or intensity[exceeded > 0].max() <= intensity[exceeded < trials].min():
-        raise AnalysisError("the share that exceeds does not rise with the intensity")
+    if line[1] < 0.1:
+        raise AnalysisError(_NOT_RISING)
     return Lognormal(math.exp(centre - line[0] / line[1]), float(1 / line[1]))
+
+
+def require_overlap(intensity: Floats, trials: Floats, exceeded: Floats) -> None:
+    """Counts show a scatter only if some run stands at a higher intensity than one that exceeds."""
+    require_both_outcomes(intensity, trials, exceeded)
+    if intensity[exceeded < trials].max() <= intensity[exceeded > 0].min():
+        raise AnalysisError("the share jumps from none to all within one or two stripes, so beta cannot be told from 0")
+    logs = np.log(intensity)
+    if logs @ exceeded / exceeded.sum() <= logs @ trials / trials.sum() + 1e-12:
+        raise AnalysisError(_NOT_RISING)
 
 
 def require_both_outcomes(intensity: Floats, trials: Floats, exceeded: Floats) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from colfrag.domain.errors import AnalysisError
 RESAMPLES = 300
 #: An interval is given only if this share of the resamples has a fit.
 _FITTED_SHARE = 0.8
+#: If more records than this are stopped early, those that go on are the strong ones, and mislead a regression.
+_STOPPED_SHARE = 0.2
 INTERVAL = (0.05, 0.95)
 
 
@@ -80,21 +83,16 @@ def _reached(capacities: RecordCapacities) -> RecordCapacities:
     return capacities
 
 
-def _checked(sample: CountSample | RunSample | IdaSample) -> StripeCounts:
-    counts = sample.counts
-    fits.require_both_outcomes(counts.intensity, counts.runs, counts.exceeded)
-    return counts
-
-
 def _binomial(sample: CountSample | RunSample | IdaSample) -> Lognormal:
-    counts = _checked(sample)
+    counts = sample.counts
     return fits.binomial_fit(counts.intensity, counts.runs, counts.exceeded)
 
 
 def _empirical(sample: Sample) -> Lognormal:
     if isinstance(sample, CapacitySample | IdaSample):
         return fits.read_off(*_kaplan_meier(_reached(sample.capacities)))
-    counts = _checked(sample)
+    counts = sample.counts
+    fits.require_overlap(counts.intensity, counts.runs, counts.exceeded)
     return fits.read_off(counts.intensity, counts.exceeded / counts.runs)
 
 
@@ -121,34 +119,43 @@ def _stripe_moments(sample: RunSample | IdaSample) -> Lognormal:
         probabilities[level] = 1 - (1 - standing) * len(logs) / len(demands)
     if len(probabilities) < 2:
         raise AnalysisError("fewer than two stripes have a result for every record")
-    return fits.read_off(np.array([*probabilities]), np.array([*probabilities.values()]))
+    try:
+        return fits.read_off(np.array([*probabilities]), np.array([*probabilities.values()]))
+    except AnalysisError as error:
+        raise AnalysisError(f"in the stripes that have every record, {error}") from error
 
 
 def _require_exceedance(sample: RunSample | IdaSample) -> None:
     if isinstance(sample, IdaSample):
         _reached(sample.capacities)
     else:
-        _checked(sample)
+        counts = sample.counts
+        fits.require_both_outcomes(counts.intensity, counts.runs, counts.exceeded)
     if sample.capacity == math.inf:
         raise AnalysisError("it needs a capacity of the demand")
 
 
-def _by_regression(
-    regress: Callable[[Floats, Floats], fits.Regression],
-) -> Callable[[RunSample | IdaSample], Lognormal]:
-    def method(sample: RunSample | IdaSample) -> Lognormal:
-        _require_exceedance(sample)
-        intensity, demand = sample.runs
-        is_usable = np.isfinite(demand) & (demand > 0)
-        regression = regress(intensity[is_usable], demand[is_usable])
-        if regression.knee is None and not sample.collapses.exceeded.any():
-            intercept, slope = regression.coefficients.tolist()
-            return Lognormal(math.exp((math.log(sample.capacity) - intercept) / slope), regression.sigmas[0] / slope)
+def _by_regression(regress: Callable[[Floats, Floats], fits.Regression], sample: RunSample | IdaSample) -> Lognormal:
+    _require_exceedance(sample)
+    intensity, demand = sample.runs
+    is_usable = np.isfinite(demand) & (demand > 0)
+    regression = regress(intensity[is_usable], demand[is_usable])
+    if regression.knee is None and not sample.collapses.exceeded.any():
+        intercept, slope = regression.coefficients.tolist()
+        fit = Lognormal(
+            math.exp(min((math.log(sample.capacity) - intercept) / slope, 700)), regression.sigmas[0] / slope
+        )
+    else:
         grid = np.geomspace(intensity.min() / 5, 5 * intensity.max(), 600)
         collapse = _collapse_probability(sample.collapses, grid)
-        return fits.read_off(grid, collapse + (1 - collapse) * regression.exceedance(grid, sample.capacity))
-
-    return method
+        fit = fits.read_off(grid, collapse + (1 - collapse) * regression.exceedance(grid, sample.capacity))
+    if isinstance(sample, IdaSample):
+        stopped = np.mean([curve.reach < min(fit.median, sample.levels[-1]) for curve in sample.curves])
+        if stopped > _STOPPED_SHARE:
+            raise AnalysisError(
+                f"{stopped:.0%} of the records end below the median without a collapse, which biases it"
+            )
+    return fit
 
 
 def _collapse_probability(collapses: StripeCounts, grid: Floats) -> Floats:
@@ -165,6 +172,6 @@ _METHODS: dict[str, Callable[[Any], Lognormal]] = {
     "empirical": _empirical,
     "binomial": _binomial,
     "stripe_moments": _stripe_moments,
-    "linear": _by_regression(fits.linear_regression),
-    "bilinear": _by_regression(fits.bilinear_regression),
+    "linear": partial(_by_regression, fits.linear_regression),
+    "bilinear": partial(_by_regression, fits.bilinear_regression),
 }

@@ -150,10 +150,8 @@ def _read(paths: list[Path], options: ReadOptions, notes: Notes) -> Iterator[Mot
         ]
         yield from (motion for part in parts for motion in part.motions)
     if skipped:
-        shown = ", ".join(skipped[:5]) + ", ..." * (len(skipped) > 5)
-        notes.warnings.append(
-            f"{len(skipped)} files are no accelerograms, or need options under [motions.read]: {shown}"
-        )
+        shown = ", ".join(skipped[:5]) + f" and {len(skipped) - 5} more" * (len(skipped) > 5)
+        notes.warnings.append(f"passed over, as no accelerogram or in want of [motions.read] options: {shown}")
 
 
 def _distinct_horizontal(records: list[Motion], notes: Notes) -> list[Motion]:

@@ -59,9 +59,16 @@ def work_out(
         bins, fit_demand_model(curves, bins.intensity), {state: one.best for state, one in capacities.items()}
     )
     notes.warnings += coverage_warnings(shortfalls(best, curves))
-    unpriced = [state for state in settings.costs if state in reasons]
+    missing: dict[str, str] = {str(state): reason for state, reason in reasons.items()}
+    if not any(curve.collapse_intensity for curve in curves):
+        missing[COLLAPSE] = "no record was run up to collapse"
+    elif not best.demand.collapse_fit:
+        notes.warnings.append(
+            "too few records collapse at distinct intensities for a fit, so their plain share is used"
+        )
+    unpriced = [state for state in settings.costs if state in missing]
     if unpriced:
-        notes.warnings.append(f"no cost can be given, as {', '.join(unpriced)} has a repair cost but no capacity")
+        notes.warnings.append(f"no cost can be given, as {', '.join(unpriced)} has a repair cost but no rate")
     prices = {} if unpriced else settings.costs
 
     def figures(vulnerability: Vulnerability) -> list[float]:
@@ -70,13 +77,6 @@ def work_out(
     drawn = [figures(one) for one in resampled_vulnerabilities(bins, curves, capacities)]
     *rates, cost = np.vstack([figures(best), np.quantile(drawn, INTERVAL, axis=0)]).T.tolist()
     by_state = dict(zip(best.annual_rates, rates, strict=True))
-    missing: dict[str, str] = {str(state): reason for state, reason in reasons.items()}
-    if not any(curve.collapse_intensity for curve in curves):
-        missing[COLLAPSE] = "no record was run up to collapse"
-    elif not best.demand.collapse_fit:
-        notes.warnings.append(
-            "too few records collapse at distinct intensities for a fit, so their share is used as it is"
-        )
     states = []
     for state in (*LimitState, COLLAPSE):
         capacity = best.capacities.get(LimitState(state)) if state != COLLAPSE else None

@@ -1,0 +1,61 @@
+"""A whole study of the example column on 2 cores, against a one-process loop of fixed steps through the same model.
+
+The loop is favoured: each record gets the widest step that brackets its collapse as closely as the study did.
+
+Usage: python benchmarks/column_ida.py
+"""
+
+import itertools
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from measuring import measured
+
+import colfrag
+from colfrag.domain.response import RunStatus
+from colfrag.ingest.study_files import read_study
+from colfrag.jobs.progress import no_progress
+from colfrag.jobs.studies import columns, motions
+from colfrag.jobs.studies.notes import Notes
+from colfrag.jobs.workers import Workers
+
+STUDY = Path(__file__).parents[1] / "examples" / "column.toml"
+BRACKETS = """
+    SELECT motion, collapse - max(scale_factor) AS width
+    FROM ida_runs JOIN (SELECT motion, min(scale_factor) AS collapse FROM ida_runs WHERE is_collapsed GROUP BY 1)
+    USING (motion)
+    WHERE scale_factor < collapse GROUP BY motion, collapse
+"""
+
+
+def fixed_steps(structure, records, widths):
+    return sum(
+        next(
+            n
+            for n in itertools.count(1)
+            if structure.respond(record, n * widths[record.name]).status is RunStatus.COLLAPSED
+        )
+        for record in records
+    )
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        database = Path(scratch, "benchmark.duckdb")
+        with measured() as ours:
+            summary = colfrag.assess(STUDY, database, report=Path(scratch, "report.html"), workers=2)
+        widths = dict(colfrag.query(BRACKETS, database).to_numpy())
+    study, notes = read_study(STUDY), Notes()
+    records = motions.choose(study, motions.gather(study, database, None, notes), no_progress, notes).motions
+    with Workers(1, time_limit_s=3600) as worker:
+        structure = columns.model(study, columns.describe(study, database, notes), worker, notes).structure
+        with measured() as plain:
+            [(_, runs)] = worker.run([(None, partial(fixed_steps, structure, records, widths))])
+    print(f"fixed steps: {plain.seconds:.1f} s, {runs} runs")
+    print(f"colfrag:     {ours.seconds:.1f} s, {summary['runs']} runs, {ours.peak_gb:.2f} GB")
+    print(f"ratio:       {plain.seconds / ours.seconds:.1f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+"""The IDA job on a structure that is no column."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from colfrag.analysis.demand.tracing import HuntAndFill
+from colfrag.domain.motion import Motion
+from colfrag.domain.response import Response, RunStatus
+from colfrag.jobs.progress import no_progress
+from colfrag.jobs.studies.ida import Trace, run_ida
+from colfrag.jobs.workers import Workers
+
+
+def test_runs_are_kept_by_structure_and_a_crash_is_a_failure_that_is_tried_again():
+    @dataclass(frozen=True)
+    class Brittle:
+        strength_g: float
+
+        def respond(self, motion, scale):
+            level = scale * motion.pga_g
+            if abs(level - 0.17) < 1e-9:
+                os._exit(1)
+            return (
+                Response(RunStatus.COLLAPSED) if level > self.strength_g else Response(RunStatus.COMPLETE, level / 50)
+            )
+
+    def run(strength_g, runs):
+        trace = Trace(
+            Motion("synthetic", "plain", 0.01, np.array([0, 0.5, -0.2])), 0.5, HuntAndFill(0.1, 9, 0.05, runs)
+        )
+        return run_ida(Path("colfrag.duckdb"), Brittle(strength_g), [trace], workers, no_progress), trace
+
+    with Workers(2) as workers:
+        computed, trace = run(1.0, 10)
+        assert computed == len(trace.runs) == 11
+        assert (trace.runs[0.17].status, trace.runs[0.17].reason) == ("failed", "its worker process crashed")
+        assert trace.curve.collapse_intensity == pytest.approx(1, rel=0.025)
+        assert run(1.0, 12)[0] == 1 + 2
+        assert run(2.0, 10)[0] > 10
