@@ -1,4 +1,4 @@
-"""A whole study of the example column on 2 cores, against a one-process loop of fixed steps through the same model.
+"""The IDA of the example column on 2 cores, against a one-process loop of fixed steps through the same model.
 
 The loop is favoured: each record gets the widest step that brackets its collapse as closely as the study did.
 
@@ -9,6 +9,7 @@ import itertools
 import tempfile
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 from measuring import measured
 
@@ -16,7 +17,8 @@ import colfrag
 from colfrag.domain.response import RunStatus
 from colfrag.ingest.study_files import read_study
 from colfrag.jobs.progress import no_progress
-from colfrag.jobs.studies import columns, motions
+from colfrag.jobs.studies import assess, columns, motions
+from colfrag.jobs.studies.ida import run_ida
 from colfrag.jobs.studies.notes import Notes
 from colfrag.jobs.workers import Workers
 
@@ -41,7 +43,14 @@ def fixed_steps(structure, records, widths):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as scratch:
+    stage = []
+
+    def timed_ida(*arguments):
+        with measured() as result:
+            stage.append(result)
+            return run_ida(*arguments)
+
+    with tempfile.TemporaryDirectory() as scratch, mock.patch.object(assess, "run_ida", timed_ida):
         database = Path(scratch, "benchmark.duckdb")
         with measured() as ours:
             summary = colfrag.assess(STUDY, database, report=Path(scratch, "report.html"), workers=2)
@@ -53,8 +62,10 @@ def main():
         with measured() as plain:
             [(_, runs)] = worker.run([(None, partial(fixed_steps, structure, records, widths))])
     print(f"fixed steps: {plain.seconds:.1f} s, {runs} runs")
-    print(f"colfrag:     {ours.seconds:.1f} s, {summary['runs']} runs, {ours.peak_gb:.2f} GB")
-    print(f"ratio:       {plain.seconds / ours.seconds:.1f}")
+    for name, result in (("IDA", stage[0]), ("whole study", ours)):
+        print(
+            f"{name}: {result.seconds:.1f} s, {summary['runs']} runs, {plain.seconds / result.seconds:.1f} times as fast"
+        )
 
 
 if __name__ == "__main__":

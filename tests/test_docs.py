@@ -11,6 +11,7 @@ import colfrag
 from colfrag.cli.main import app
 from colfrag.domain.models import ModelSettings
 from colfrag.domain.properties import PROPERTIES
+from colfrag.ingest.study_schema import Section
 from tests.samples import PROJECT, read
 
 DOCS = PROJECT / "docs"
@@ -41,6 +42,11 @@ def test_every_command_option_and_public_name_is_documented():
 def test_every_property_and_setting_is_documented():
     assert [name for name in PROPERTIES if f"`{name}`" not in page("file_formats.md")] == []
     assert [field.name for field in fields(ModelSettings) if f"`{field.name}`" not in page("models.md")] == []
+
+
+def test_every_key_of_a_study_is_documented():
+    keys = {key for section in Section.__subclasses__() for key in section.model_fields}
+    assert [key for key in keys if not re.search(rf"[`\[]{key}\b|## {key}\b", page("studies.md"))] == []
 
 
 def test_the_example_corrections_load():
