@@ -63,9 +63,8 @@ def main():
             [(_, runs)] = worker.run([(None, partial(fixed_steps, structure, records, widths))])
     print(f"fixed steps: {plain.seconds:.1f} s, {runs} runs")
     for name, result in (("IDA", stage[0]), ("whole study", ours)):
-        print(
-            f"{name}: {result.seconds:.1f} s, {summary['runs']} runs, {plain.seconds / result.seconds:.1f} times as fast"
-        )
+        ratio = plain.seconds / result.seconds
+        print(f"{name}: {result.seconds:.1f} s, {summary['runs']} runs, {ratio:.1f} times as fast")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In a parallel run, the tests that share a costly database go to one process."""
+    for item in items:
+        if shared := [name for name in ("peer_database", "demo_database", "study_folder") if name in item.fixturenames]:
+            item.add_marker(pytest.mark.xdist_group(shared[0]))
+
+
 @pytest.fixture(autouse=True)
 def _no_ambient_database(monkeypatch, tmp_path):
     monkeypatch.delenv("COLFRAG_DB", raising=False)
