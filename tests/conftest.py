@@ -10,7 +10,7 @@ import colfrag
 from colfrag.jobs.demo import run_demo
 from colfrag.jobs.progress import no_progress
 from colfrag.jobs.workers import Mishap, Workers
-from tests.sample_files import STUDY
+from tests.sample_files import FRAME, FRAME_STUDY, STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -20,7 +20,11 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """In a parallel run, the tests that share a costly database go to one process."""
     for item in items:
-        if shared := [name for name in ("peer_database", "demo_database", "study_folder") if name in item.fixturenames]:
+        if shared := [
+            name
+            for name in ("peer_database", "demo_database", "study_folder", "frame_folder")
+            if name in item.fixturenames
+        ]:
             item.add_marker(pytest.mark.xdist_group(shared[0]))
 
 
@@ -63,17 +67,36 @@ def demo_database(tmp_path_factory):
 @pytest.fixture(scope="session")
 def study_folder(tmp_path_factory):
     """A folder with a small finished study, its database and its summary. Tests that write take `own_study`."""
-    folder = tmp_path_factory.mktemp("study")
-    (folder / "study.toml").write_text(STUDY)
+    return finished_study(tmp_path_factory.mktemp("study"), STUDY)
+
+
+@pytest.fixture(scope="session")
+def frame_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("frame")
+    (folder / "frame.toml").write_text(FRAME)
+    return finished_study(folder, FRAME_STUDY)
+
+
+def finished_study(folder, text):
+    (folder / "study.toml").write_text(text)
     summary = colfrag.assess(folder / "study.toml", folder / "colfrag.duckdb", report=folder / "study.html")
     (folder / "summary.json").write_text(json.dumps(summary))
     return folder
 
 
+def copied_study(folder, target):
+    shutil.copytree(folder, target, dirs_exist_ok=True)
+    return json.loads((target / "summary.json").read_text())
+
+
 @pytest.fixture
 def own_study(study_folder, tmp_path):
-    shutil.copytree(study_folder, tmp_path, dirs_exist_ok=True)
-    return json.loads((tmp_path / "summary.json").read_text())
+    return copied_study(study_folder, tmp_path)
+
+
+@pytest.fixture
+def own_frame_study(frame_folder, tmp_path):
+    return copied_study(frame_folder, tmp_path)
 
 
 @pytest.fixture

@@ -178,3 +178,53 @@ runs = 8
 cover_spalling = 1000
 collapse = 50000
 """
+FRAME = """storey_heights_m = [3, 3]
+seismic_detailing = true
+
+[materials]
+concrete_strength_mpa = 30
+bar_yield_mpa = 460
+cover_mm = 30
+
+[column_sections.C]
+depth_mm = 400
+width_mm = 400
+bar_count = 4
+bar_diameter_mm = 22
+tie_diameter_mm = 8
+tie_spacing_mm = 100
+
+[beam_sections.B]
+depth_mm = 450
+width_mm = 300
+top_bar_count = 4
+top_bar_diameter_mm = 18
+bottom_bar_count = 2
+bottom_bar_diameter_mm = 18
+tie_diameter_mm = 8
+tie_spacing_mm = 100
+
+[[frames]]
+bays_m = [5]
+columns = "C"
+beams = "B"
+beam_loads_kn_per_m = 40
+joint_loads_kn = 200
+"""
+FRAME_STUDY = f"""intensity_measure = "PGA"
+
+[frame]
+file = "frame.toml"
+
+{STUDY_MOTIONS.replace("count = 4", "count = 12")}
+{STUDY_HAZARD}
+[ida]
+tolerance = 0.1
+runs = 6
+progressive = true
+progressive_tolerance = 0.5
+least_records = 6
+
+[costs]
+near_collapse = 1000
+"""

@@ -81,6 +81,8 @@ def main() -> None:
     except Exception as error:
         if "--debug" in sys.argv:
             raise
+        if isinstance(error.__cause__, KeyboardInterrupt) or str(error) == "Query interrupted":  # Ctrl-C in DuckDB.
+            sys.exit(130)
         is_explained = isinstance(error, ColfragError | OSError)
         warn(f"Error: {error}" if is_explained else f"Error: {type(error).__name__}: {error}. --debug shows where.")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -9,6 +9,7 @@ import typer
 from colfrag.cli import read_options as reading
 from colfrag.cli.options import AsJson, Database, WorkerCount, database
 from colfrag.cli.output import print_json, print_rows, showing_progress, warn, warn_of_some
+from colfrag.domain.analysis_results import AnalysisKind
 
 
 def assess(
@@ -16,11 +17,15 @@ def assess(
     study: Annotated[Path, typer.Argument(help="The study's TOML file.", readable=False)],
     motions: Annotated[Path | None, typer.Option(metavar="DIR", help="Records to use in place of the study's.")] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="The report. Default: STUDY.html here.")] = None,
+    verify: Annotated[
+        bool,
+        typer.Option("--verify", help="Also run the records that a progressive IDA leaves out, and give its error."),
+    ] = False,
     as_json: AsJson = False,
     db: Database = None,
     workers: WorkerCount = None,
 ) -> None:
-    """Give the annual rate of each damage state of a column at a site, and write a report.
+    """Give the annual rate of each damage state of a column or frame at a site, and write a report.
 
     An interrupted study goes on where it stopped. Example: colfrag assess examples/column.toml
     """
@@ -28,7 +33,15 @@ def assess(
     from colfrag.jobs.studies.assess import assess as run
 
     with showing_progress() as progress:
-        summary = run(study, database(context, db), motions=motions, report=report, workers=workers, progress=progress)
+        summary = run(
+            study,
+            database(context, db),
+            motions=motions,
+            report=report,
+            verify=verify,
+            workers=workers,
+            progress=progress,
+        )
     for warning in summary["warnings"]:
         warn(f"Warning: {warning}")
     if as_json:
@@ -48,6 +61,7 @@ def fragility(
     intensity: reading.Intensity = None,
     demand: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of demands.")] = None,
     record: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column that names the records.")] = None,
+    kind: Annotated[AnalysisKind | None, typer.Option(help="What the runs come from. Default: told from them.")] = None,
     sheet: reading.Sheet = None,
     as_json: AsJson = False,
 ) -> None:
@@ -58,7 +72,7 @@ def fragility(
     from colfrag.ingest.result_columns import TableOptions
     from colfrag.jobs.fragility_table import fit_table
 
-    fits, notes = fit_table(file, TableOptions(intensity, demand, record, sheet), capacity, censor_at)
+    fits, notes = fit_table(file, TableOptions(intensity, demand, record, sheet, kind), capacity, censor_at)
     warn_of_some("Note", notes)
     if as_json:
         print_json([asdict(fit) for fit in fits])

@@ -44,6 +44,8 @@ def print_calibration(database: Path, name: str, report: RecalibrationReport) ->
 def print_study(summary: Mapping[str, Any]) -> None:
     label = " (SYNTHETIC)" * summary["is_synthetic"]
     motions = "synthetic motions" if summary["has_synthetic_motions"] else "records"
+    if summary["records_used"] < summary["records_total"]:
+        motions = f"of the {summary['records_total']} {motions}"
     say("{study}: {structure}{0}, period {period_s:.3g} s, mass {mass_t:.4g} t.".format(label, **summary))
     say(
         "{runs} runs of {records_used} {0} by {intensity_measure}: {runs_computed} computed now, "
@@ -62,6 +64,9 @@ def print_study(summary: Mapping[str, Any]) -> None:
     say(f"\nThe life is {summary['life_years']:g} years. Low and high bound 90% intervals.")
     if summary["annual_cost"] is not None:
         say("Expected repair cost: {annual_cost:,.2f} a year, {lifetime_cost:,.2f} over the life.".format(**summary))
+    for state, errors in summary.get("fractile_errors_percent", {}).items():
+        listed = ", ".join(f"{error:.1f}% at {fractile}%" for fractile, error in errors.items())
+        say(f"Error of the intensities at {state} against all records: {listed}.")
     say(f"Report: {summary['report']}")
 
 

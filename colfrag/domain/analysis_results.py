@@ -1,11 +1,20 @@
 """The results of dynamic analyses by any program, in the three forms that fragilities are fitted to."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from colfrag.domain.arrays import Floats
+
+
+class AnalysisKind(StrEnum):
+    """What a table of demands comes from."""
+
+    IDA = "ida"
+    STRIPES = "stripes"
+    CLOUD = "cloud"
 
 
 @dataclass(frozen=True, eq=False)

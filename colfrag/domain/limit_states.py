@@ -1,4 +1,4 @@
-"""The damage states of a column."""
+"""The damage states of a column, and of a frame."""
 
 from collections.abc import Collection, Mapping
 from enum import StrEnum
@@ -13,6 +13,13 @@ class LimitState(StrEnum):
     TIE_FRACTURE = "tie_fracture"
     AXIAL_FAILURE = "axial_failure"
     FAILURE = "failure"
+
+
+class FrameState(StrEnum):
+    """Each is a rule on the rotations of the hinges, which a dynamic analysis judges by itself."""
+
+    SIGNIFICANT_DAMAGE = "significant_damage"
+    NEAR_COLLAPSE = "near_collapse"
 
 
 #: What a dynamic analysis may end in. It is no calibrated state, and counts as reaching all of them.

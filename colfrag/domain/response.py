@@ -14,8 +14,17 @@ class RunStatus(StrEnum):
 
 @dataclass(frozen=True)
 class Response:
-    """Only a complete run has a `peak_drift`. Any other has a `reason`."""
+    """Only a complete run has a `peak_drift`. Any other has a `reason`.
+
+    The rest is of frames, whose drift is the roof's. A state is reached where its ratio is 1. The lists hold the peaks
+    of each storey and of each member.
+    """
 
     status: RunStatus
     peak_drift: float | None = None
     reason: str | None = None
+    residual_drift: float | None = None
+    significant_damage_ratio: float | None = None
+    near_collapse_ratio: float | None = None
+    storey_drifts: list[float] | None = None
+    chord_rotations: list[float] | None = None

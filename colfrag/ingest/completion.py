@@ -8,7 +8,7 @@ from colfrag.domain.specimen import IssueKind, LoadingRig
 from colfrag.ingest.merge import Draft
 
 _YIELD_MPA = 420.0
-_ULTIMATE_OVER_YIELD = 1.4
+ULTIMATE_OVER_YIELD = 1.4
 _COVER_OVER_DEPTH = 0.06
 _SHORTEST_SPLICE_IN_BARS = 5
 _NEEDED_FOR_A_SECTION = ("concrete_strength_mpa", "bar_count", "bar_diameter_mm")
@@ -103,7 +103,7 @@ def _bar(draft: Draft, prefix: str, like: Bar | None) -> Bar:
     if like is None:
         diameter = float(draft.values[f"{prefix}_diameter_mm"])
         strength = _or_assume(draft, f"{prefix}_yield_mpa", _YIELD_MPA, "a common grade")
-        hardening, why = _ULTIMATE_OVER_YIELD, f"{_ULTIMATE_OVER_YIELD} times the yield stress"
+        hardening, why = ULTIMATE_OVER_YIELD, f"{ULTIMATE_OVER_YIELD} times the yield stress"
     else:
         why = "as for the corner bars"
         diameter = _or_assume(draft, f"{prefix}_diameter_mm", like.diameter_mm, why)

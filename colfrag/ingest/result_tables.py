@@ -4,12 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from colfrag.domain.analysis_results import AnalysisResults, Demands, RecordCapacities, StripeCounts
+from colfrag.domain.analysis_results import AnalysisKind, AnalysisResults, Demands, RecordCapacities, StripeCounts
 from colfrag.domain.errors import InputError
 from colfrag.ingest.result_columns import ResultColumns, TableOptions
 from colfrag.ingest.text import decode, file_bytes, quoted
 from colfrag.ingest.unsettled import ask_for
 from colfrag.ingest.workbooks import is_workbook, sheet_texts
+
+_CODE_OVER_DEMAND = 10
 
 
 def read_results(path: Path, options: TableOptions) -> tuple[AnalysisResults, list[str]]:
@@ -28,11 +30,19 @@ def parse_results(data: bytes, options: TableOptions) -> tuple[AnalysisResults, 
     table = ResultColumns(*texts.values())
     roles = table.roles(options)
     intensities, demands = roles["intensity"], roles["demand"]
-    if len(intensities) > 1 and not (options.intensity or options.demand) and demands == [at + 1 for at in intensities]:
-        table.notes.append(f"each of the {len(intensities)} pairs of columns is taken as one record")
-        return _paired(table, intensities), table.notes
-    is_counted = len(roles["runs"]) == len(roles["exceeded"]) == 1
     spare = [at for at in table.numeric if not any(at in places for places in roles.values())]
+    if pairs := _columns_of_each_record(table, roles, spare, options):
+        table.notes.append(f"each of the {len(pairs)} columns of demands is taken as one record")
+        return _paired(table, pairs), table.notes
+    if roles["runs"] and not demands and not roles["exceeded"]:
+        roles["exceeded"], roles["collapsed"] = roles["collapsed"], []
+    is_counted = len(roles["runs"]) == len(roles["exceeded"]) == 1
+    if not is_counted and not demands and (roles["runs"] or roles["exceeded"]):
+        if len(roles["runs"]) == 1 and roles["exceeded"]:
+            raise ask_for("there are counts of several states", ["--demand COLUMN"], table.listing())
+        raise InputError(
+            f"these look like counts, but not both are there. A capacity's flag is titled censored. {table.listing()}"
+        )
     if unclear := [
         f"--{role} COLUMN"
         for role, is_unclear in (
@@ -50,7 +60,36 @@ def parse_results(data: bytes, options: TableOptions) -> tuple[AnalysisResults, 
     table.notes.append("; ".join(f"{role}: {table.describe(at)}" for role, at in taken.items()))
     if is_counted:
         return _counts(table, taken), table.notes
-    return (_demands if "demand" in taken or "collapsed" in taken else _capacities)(table, taken), table.notes
+    if "demand" not in taken and "collapsed" not in taken:
+        return _capacities(table, taken), table.notes
+    if "record" not in taken and options.kind is None:
+        _refuse_unnamed_records(table, taken)
+    return _demands(table, taken), table.notes
+
+
+def _columns_of_each_record(
+    table: ResultColumns, roles: dict[str, list[int]], spare: list[int], options: TableOptions
+) -> list[tuple[int, int]]:
+    """Return the intensity and demand of each record, if the records stand side by side."""
+    intensities, demands = roles["intensity"], roles["demand"]
+    if options.demand or roles["record"]:
+        return []
+    if len(intensities) == 1 and len(own := sorted(spare + demands)) > 1:
+        are_records = options.kind is AnalysisKind.IDA or all(map(table.names_a_record, own))
+        return [(intensities[0], at) for at in own] if are_records else []
+    is_paired = any(demands == [at + side for at in intensities] for side in (1, -1))
+    if len(intensities) > 1 and is_paired and len(set(map(table.measure, intensities))) == 1:
+        return list(zip(intensities, demands, strict=True))
+    return []
+
+
+def _refuse_unnamed_records(table: ResultColumns, taken: dict[str, int]) -> None:
+    """An IDA that is taken for stripes lacks the records that have collapsed, and so seems stronger."""
+    levels = table.cells(taken["intensity"])
+    for at in set(range(table.width)) - set(taken.values()):
+        names = table.cells(at)
+        if 3 <= len(set(names)) <= len(names) / 3 and len(set(zip(names, levels, strict=True))) == len(names):
+            raise ask_for(f"{table.describe(at)} may name the records of an IDA", ["--record COLUMN or --kind KIND"])
 
 
 def _counts(table: ResultColumns, taken: dict[str, int]) -> StripeCounts:
@@ -62,9 +101,13 @@ def _counts(table: ResultColumns, taken: dict[str, int]) -> StripeCounts:
 
 
 def _capacities(table: ResultColumns, taken: dict[str, int]) -> RecordCapacities:
-    intensity = table.numbers(taken["intensity"])
+    if "status" in taken:
+        raise InputError(
+            f"{table.describe(taken['status'])} is not read. Flag the records that stood in a column censored."
+        )
+    intensity = table.numbers(taken["intensity"], may_collapse=True)
     table.refuse(
-        ~(intensity > 0),
+        ~(intensity > 0) | np.isinf(intensity),
         "each record needs an intensity above 0. For one that stood, give its last and mark it in a column censored.",
     )
     return RecordCapacities(intensity, table.flags(taken.get("censored")))
@@ -72,10 +115,12 @@ def _capacities(table: ResultColumns, taken: dict[str, int]) -> RecordCapacities
 
 def _demands(table: ResultColumns, taken: dict[str, int]) -> Demands | RecordCapacities:
     intensity, collapsed = table.numbers(taken["intensity"]), table.flags(taken.get("collapsed"))
+    if "status" in taken and "collapsed" not in taken:
+        collapsed = table.collapsed_by_status(taken["status"])
     table.refuse(np.isnan(intensity), "the intensity is missing.")
     record = None
     if "record" in taken:
-        names = np.array([cells[taken["record"]] for _, cells in table.rows])
+        names = np.array(table.cells(taken["record"]))
         table.refuse(names == "", "the record's name is missing. Write it in every row.")
         record = np.unique(names, return_inverse=True)[1].astype(np.int64)
     demand = table.numbers(taken["demand"], may_collapse=True) if "demand" in taken else np.zeros(len(intensity))
@@ -87,12 +132,12 @@ def _demands(table: ResultColumns, taken: dict[str, int]) -> Demands | RecordCap
     return _usable(table, Demands(intensity, np.where(collapsed, np.inf, demand), record))
 
 
-def _paired(table: ResultColumns, intensities: list[int]) -> Demands:
-    intensity = np.concatenate([table.numbers(at) for at in intensities])
-    demand = np.concatenate([table.numbers(at + 1, may_collapse=True) for at in intensities])
+def _paired(table: ResultColumns, pairs: list[tuple[int, int]]) -> Demands:
+    intensity = np.concatenate([table.numbers(at) for at, _ in pairs])
+    demand = np.concatenate([table.numbers(at, may_collapse=True) for _, at in pairs])
     is_run = ~np.isnan(intensity)
-    table.refuse((~is_run & ~np.isnan(demand)).reshape(len(intensities), -1).any(axis=0), "a demand has no intensity.")
-    record = np.repeat(np.arange(len(intensities)), len(table.rows))
+    table.refuse((~is_run & ~np.isnan(demand)).reshape(len(pairs), -1).any(axis=0), "a demand has no intensity.")
+    record = np.repeat(np.arange(len(pairs)), len(table.rows))
     return _usable(table, Demands(intensity[is_run], demand[is_run], record[is_run]))
 
 
@@ -104,4 +149,7 @@ def _usable(table: ResultColumns, runs: Demands) -> Demands:
     kept = ~is_failed & (runs.intensity > 0)
     if not kept.any():
         raise InputError("no row has both an intensity and a demand.")
+    values = np.unique(runs.demand[kept & np.isfinite(runs.demand) & (runs.demand > 0)])
+    if len(values) > 3 and values[-1] > _CODE_OVER_DEMAND * values[-2] and (runs.demand == values[-1]).sum() > 1:
+        raise InputError(f"the demand {values[-1]:g} looks like a code. If it stands for a collapse, write inf.")
     return Demands(runs.intensity[kept], runs.demand[kept], None if runs.record is None else runs.record[kept])

@@ -1,12 +1,10 @@
 """Reading a study file. Each mistake is named by its file, line and key."""
 
-import difflib
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -15,13 +13,13 @@ from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.seismic_sources import Place, Recurrence, Site, Source, SourceModel
 from colfrag.domain.spectra import EUROCODE_8_SHAPES, Spectrum, TabulatedSpectrum, asce_7_spectrum, eurocode_8_spectrum
-from colfrag.ingest import study_schema
+from colfrag.ingest import study_schema, toml_mistakes
 from colfrag.ingest.study_schema import EarthquakeSource, Hazard, StudyFile, TargetSpectrum
 from colfrag.ingest.text import quoted
 from colfrag.ingest.toml_files import load_toml, naming
+from colfrag.ingest.toml_mistakes import Key
 
 _DEPTHS_IN_A_RANGE = 20
-Key = Sequence[str | int]
 
 
 @dataclass(frozen=True)
@@ -49,6 +47,8 @@ class Study:
         try:
             yield
         except InputError as error:
+            if key in (("motions",), ("hazard",)) and (flag := re.search(r"--(?!motions)([a-z-]+)", error.cause)):
+                error.cause += f" In a study, write read = {{ {flag[1].replace('-', '_')} = ... }} under [{key[0]}]."
             if error.path:
                 raise
             raise self.mistake(error.cause, *key) from error
@@ -75,52 +75,18 @@ def read_study(path: Path) -> Study:
             raise _mistake(path, origins, ["base"], "it must be a file name in quotes.")
         with naming(base_path := path.parent / base):
             base_text, shared = load_toml(base_path)
+        if "base" in shared:
+            raise toml_mistakes.mistake(base_path, base_text, ["base"], "a base file cannot have a base of its own.")
         origins = dict.fromkeys(shared, (base_path, base_text)) | origins
         entries = shared | entries
     try:
         return Study(path, StudyFile.model_validate(entries), origins)
     except ValidationError as error:
-        # A misspelt key also shows as a missing one, and is the more useful of the two.
-        first = min(error.errors(), key=lambda one: one["type"] != "extra_forbidden")
-        key = [part for part in first["loc"] if isinstance(part, int) or re.fullmatch(r"[\w -]+", part)]
-        raise _mistake(
-            path, origins, key, _explain(first["type"], first["msg"], first["loc"], first["input"])
-        ) from error
-
-
-def _explain(kind: str, message: str, key: Key, given: Any) -> str:
-    if kind == "missing":
-        return "this is needed, but not given."
-    if kind == "extra_forbidden":
-        homes = {
-            name: section for section in vars(study_schema).values() for name in getattr(section, "model_fields", ())
-        }
-        if key[-1] in homes:
-            return "this key does not belong here. A key after a [heading] is part of that table."
-        nearest = difflib.get_close_matches(str(key[-1]), homes, n=1)
-        return "this key is not known." + (f' The nearest is "{nearest[0]}".' if nearest else "")
-    if kind == "value_error":
-        return message.removeprefix("Value error, ") + "."
-    wording = (
-        "it should be a table, under a [heading]"
-        if kind in ("model_type", "dict_type")
-        else message.replace("Input", "it")
-    )
-    return f"{wording}, not {quoted(str(given))}."
+        raise _mistake(path, origins, *toml_mistakes.first_fault(error, study_schema)) from error
 
 
 def _mistake(path: Path, origins: dict[str, tuple[Path, str]], key: Key, cause: str) -> InputError:
-    file, text = origins.get(str(key[0]) if key else "", (path, ""))
-    place = line = 0
-    for part, following in zip(key, [*key[1:], None], strict=True):
-        if isinstance(part, str):
-            pattern = re.compile(rf"^[^#\n]*?(?<![\w-]){re.escape(part)}[\"']?\s*[=\].]", re.MULTILINE)
-            if found := list(pattern.finditer(text, place)):
-                is_one_of_many = isinstance(following, int) and "[[" in found[0][0] and following < len(found)
-                place = found[following if is_one_of_many and isinstance(following, int) else 0].start()
-                line = text.count("\n", 0, place) + 1
-    name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
-    return InputError(f"{name}: {cause}" if name else cause, file, line)
+    return toml_mistakes.mistake(*origins.get(str(key[0]) if key else "", (path, "")), key, cause)
 
 
 def target_spectrum(given: TargetSpectrum) -> Spectrum:

@@ -39,11 +39,6 @@ class Dynamics(Section):
     damping_ratio: Annotated[float, Field(ge=0, le=0.3)] = 0.05
     collapse_drift: Annotated[float, Field(ge=0.01, le=0.3)] = 0.15
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self.one_of("period_s", "mass_t")
-        return self
-
 
 class TargetSpectrum(Section):
     code: Literal["asce_7_16", "eurocode_8"] | None = None
@@ -175,9 +170,14 @@ class Ida(Section):
     largest: Positive | None = None
     tolerance: Annotated[float, Field(ge=0.01, le=0.5)] = 0.05
     runs: Annotated[int, Field(ge=3, le=100)] = 12
+    progressive: bool = False
+    progressive_tolerance: Annotated[float, Field(ge=0.001, le=0.5)] = 0.1
+    least_records: Annotated[int, Field(ge=6, le=1000)] = 12
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if not self.progressive:
+            self.takes("an IDA that is not progressive", (), ("progressive_tolerance", "least_records"))
         if self.method == "hunt_and_fill":
             self.takes(self.method, (), ("step",))
         else:
@@ -195,9 +195,15 @@ class StudyFile(Section):
     average_periods_s: Annotated[list[Period], Field(min_length=2)] | None = None
     life_years: Annotated[float, Field(gt=0, le=10_000)] = 50.0
     discount_rate: Annotated[float, Field(ge=0, le=0.3)] = 0.0
-    column: dict[str, Any]
-    dynamics: Dynamics
+    column: dict[str, Any] = {}
+    frame: dict[str, Any] = {}
+    dynamics: Dynamics = Dynamics()
     motions: Motions = Motions()
     hazard: Hazard
     ida: Ida = Ida()
     costs: dict[str, Annotated[float, Field(ge=0)]] = {}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.one_of("column", "frame")
+        return self

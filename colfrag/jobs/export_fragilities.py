@@ -13,11 +13,12 @@ from colfrag.analysis.demand.fits import Lognormal
 from colfrag.analysis.fragility.capacities import DAMAGE_LADDER
 from colfrag.domain.errors import InputError
 from colfrag.domain.hazard import IntensityMeasure, intensity_measure
-from colfrag.domain.limit_states import COLLAPSE
+from colfrag.domain.limit_states import COLLAPSE, FrameState
 from colfrag.warehouse import exports
 from colfrag.warehouse.connection import reading
 
 _BY_INTENSITY = (*DAMAGE_LADDER[:-1], COLLAPSE)
+_OF_A_FRAME = (*FrameState, COLLAPSE)
 _NRML = "http://openquake.org/xmlns/nrml/0.5"
 #: A function's range of intensities reaches this many betas beyond its medians.
 _RANGE_IN_BETAS = 5
@@ -50,6 +51,7 @@ def pelicun_csv(database: Path, names: Sequence[str], *, by_intensity: bool) -> 
             for fit in component.states.values()
             for cell in ("lognormal", f"{fit.median:.6g}", f"{fit.beta:.6g}", "")
         ]
+        cells += [""] * (len(of_states) - len(cells))
         writer.writerow([component.identifier, 0, *_pelicun_demand(component.measure), 0, 1, *cells])
     return text.getvalue()
 
@@ -66,12 +68,14 @@ def _pelicun_demand(measure: IntensityMeasure | None) -> tuple[str, str]:
 def nrml(database: Path, names: Sequence[str]) -> str:
     """OpenQuake takes a log-normal curve by its arithmetic mean and standard deviation."""
     components = _components(database, names, by_intensity=True)
+    if len({tuple(component.states) for component in components}) > 1:
+        raise InputError("columns and frames have different states, and cannot share a file. Name the studies.")
     root = ElementTree.Element("nrml", xmlns=_NRML)
     model = ElementTree.SubElement(
         root, "fragilityModel", id="colfrag", assetCategory="building", lossCategory="structural"
     )
     ElementTree.SubElement(model, "description").text = "Fragilities from colfrag's studies"
-    ElementTree.SubElement(model, "limitStates").text = " ".join(_BY_INTENSITY)
+    ElementTree.SubElement(model, "limitStates").text = " ".join(components[0].states)
     for component in components:
         function = ElementTree.SubElement(
             model, "fragilityFunction", id=component.identifier, format="continuous", shape="logncdf"
@@ -108,10 +112,12 @@ def _components(database: Path, names: Sequence[str], *, by_intensity: bool) -> 
                 raise InputError(
                     "the data have changed since the calibration. Run `colfrag recalibrate` first.", database
                 )
-            ladder = _BY_INTENSITY if by_intensity else DAMAGE_LADDER
+            if found.is_frame and not by_intensity:
+                raise InputError(f'"{name}" is a frame, whose fragilities need --by intensity. Or name other studies.')
+            ladder = _OF_A_FRAME if found.is_frame else _BY_INTENSITY if by_intensity else DAMAGE_LADDER
             if lacking := [state for state in ladder if state not in found.states]:
                 raise InputError(
-                    f'"{name}" has no fragility for {", ".join(lacking)}, so its states cannot be exported.'
+                    f'"{name}" has no fragility for {", ".join(lacking)}, so it cannot be exported. Name others.'
                 )
             # pelicun parts a name at its hyphens, and a spreadsheet runs one that begins with a sign.
             identifier = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_") or "study"

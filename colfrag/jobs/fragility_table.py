@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from colfrag.analysis.demand.fragility_methods import MethodFit, fit_by_each_method
-from colfrag.analysis.demand.samples import CapacitySample, IdaSample, RunSample, Sample, sample_of
+from colfrag.analysis.demand.kinds import sample_of
+from colfrag.analysis.demand.samples import CapacitySample, IdaSample, RunSample, Sample
 from colfrag.domain.analysis_results import Demands, RecordCapacities
-from colfrag.domain.errors import InputError
+from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.ingest.result_columns import TableOptions
 from colfrag.ingest.result_tables import read_results
 
@@ -26,14 +27,19 @@ def fit_table(
             raise InputError(
                 f"no run is marked as a collapse. Give --capacity, in the unit of the demands ({span}).", path
             )
-    elif capacity is not None:
-        raise InputError("--capacity needs a column of demands, which --demand names.", path)
+    elif capacity is not None or options.kind:
+        raise InputError(
+            f"{'--kind' if options.kind else '--capacity'} needs a column of demands, which --demand names.", path
+        )
     if censor_at is not None:
         if not isinstance(results, RecordCapacities):
             raise InputError("--censor-at is for a table with one capacity for each record.", path)
         is_lower_bound = results.is_lower_bound | (results.intensity > censor_at)
         results = RecordCapacities(np.minimum(results.intensity, censor_at), is_lower_bound)
-    sample = sample_of(results, capacity or math.inf)
+    try:
+        sample = sample_of(results, capacity or math.inf, options.kind)
+    except AnalysisError as error:
+        raise InputError(f"{error}.", path) from error
     notes.append(f"the table is taken as {sample.description}")
     if isinstance(sample, IdaSample | CapacitySample) and (stopped := sample.capacities.is_lower_bound.sum()):
         notes.append(f"{stopped} records end short of the state, and count as having stood that far")

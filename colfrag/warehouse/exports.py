@@ -30,6 +30,7 @@ class FragilitySet:
     measure: str | None
     is_synthetic: bool
     is_outdated: bool
+    is_frame: bool
 
 
 def study_names(connection: Connection) -> list[str]:
@@ -41,7 +42,10 @@ def fragility_set(connection: Connection, name: str, *, by_intensity: bool) -> F
     rows = connection.execute(_OF_A_STUDY_BY_INTENSITY if by_intensity else _BY_DRIFT, [name]).fetchall()
     if not rows:
         return None
-    return FragilitySet({state: (median, beta) for state, median, beta, *_ in rows if median}, *rows[0][3:])
+    states = {state: (median, beta) for state, median, beta, *_ in rows if median}
+    is_frame = bool(connection.execute("FROM frames WHERE study = ?", [name]).fetchall())
+    measure, is_synthetic, is_outdated = rows[0][3:]
+    return FragilitySet(states, measure, is_synthetic, is_outdated, is_frame)
 
 
 def whole_view(database: Path, name: str) -> pa.Table:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import fields
 
 from colfrag.domain.response import Response, RunStatus
 from colfrag.warehouse.connection import Connection, insert
@@ -22,18 +23,29 @@ _STUDY_TABLES = (
     "study_fragility_curves",
     "study_fragilities",
     "damage_rates",
+    "equivalent_oscillators",
+    "state_intensities",
+    "progressive_steps",
+    "frames",
+    "frame_modes",
+    "frame_members",
+    "frame_hinges",
+    "frame_pushover_states",
+    "frame_hinge_states",
+    "frame_column_rates",
 )
 
 
 def stored_runs(connection: Connection, trace_keys: Collection[str]) -> dict[str, dict[float, Response]]:
+    names = ", ".join(field.name for field in fields(Response))
     rows = connection.execute(
-        "SELECT trace_key, intensity, status, peak_drift, reason FROM colfrag_store.dynamic_runs "
+        f"SELECT trace_key, intensity, {names} FROM colfrag_store.dynamic_runs "
         "WHERE trace_key IN (SELECT unnest(?::TEXT[]))",
         [list(trace_keys)],
     ).fetchall()
     runs: dict[str, dict[float, Response]] = defaultdict(dict)
-    for key, intensity, status, peak_drift, reason in rows:
-        runs[key][intensity] = Response(RunStatus(status), peak_drift, reason)
+    for key, intensity, status, *rest in rows:
+        runs[key][intensity] = Response(RunStatus(status), *rest)
     return runs
 
 
@@ -51,3 +63,15 @@ def publish_study(connection: Connection, study: str, rows: Rows) -> None:
     for table in _STUDY_TABLES:
         connection.execute(f"DELETE FROM colfrag_store.{table} WHERE study = ?", [study])
         insert(connection, table, [{**row, "study": study} for row in rows.get(table, ())])
+
+
+def strength_losses_mm(connection: Connection) -> tuple[dict[str, float], int]:
+    """Return where each cyclic test lost 20% of its strength, and how many histories have no metrics yet."""
+    rows = connection.execute(
+        "SELECT specimen_id, strength_loss_displacement_mm FROM test_metrics "
+        "WHERE loading = 'cyclic' AND strength_loss_reached"
+    ).fetchall()
+    [(waiting,)] = connection.execute(
+        "SELECT count(*) FROM specimens ANTI JOIN test_metrics USING (specimen_id) WHERE history_file IS NOT NULL"
+    ).fetchall()
+    return dict(rows), waiting

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from colfrag.analysis.demand import fits, fragility_methods
 from colfrag.analysis.demand.curves import IdaCurve, fractile_demands
 from colfrag.analysis.demand.fragility_methods import fit_by_each_method
-from colfrag.analysis.demand.samples import sample_of
+from colfrag.analysis.demand.kinds import sample_of
 from colfrag.analysis.demand.tracing import FixedSteps, HuntAndFill
 from colfrag.domain.analysis_results import Demands, RecordCapacities, StripeCounts
 from colfrag.domain.response import Response, RunStatus

@@ -18,6 +18,8 @@ from tests import sample_files as files
 from tests.sample_files import STUDY, STUDY_HAZARD, STUDY_MOTIONS
 from tests.samples import PROJECT, rows, run_colfrag, value, write_files
 
+SWAPPED = '1997"\nsite = [44.4, 26.1]\n[[hazard.sources]]\nepicentre = [26.6, 45.7]'
+
 
 def rates(summary):
     return {state["limit_state"]: state["annual_rate"] for state in summary["states"]}
@@ -33,9 +35,8 @@ def rerun(*changes, **options):
 
 
 def test_every_step_is_stored_and_the_summary_is_the_same(own_study):
-    assert [
-        view.name for view in view_descriptions() if "study" in view.columns and not rows(f"FROM {view.name}")
-    ] == []
+    of_columns = [view.name for view in view_descriptions() if "study" in view.columns and "frame" not in view.name]
+    assert [name for name in of_columns if not rows(f"FROM {name}")] == ["progressive_steps"]
     assert dict(rows("SELECT limit_state, annual_rate FROM damage_rates")) == rates(own_study)
     assert rows("SELECT count(*), count(*) FILTER (is_collapsed) FROM ida_runs") == [
         (own_study["runs"], own_study["runs_collapsed"])
@@ -111,6 +112,27 @@ def test_another_hazard_needs_no_new_runs(own_study):
     assert value("SELECT count(*) FROM studies") == 1
 
 
+def test_steps_that_are_too_coarse_are_warned_of_and_leave_no_record_without_a_curve():
+    summary = rerun(("tolerance = 0.1\nruns = 8", 'method = "fixed_steps"\nstep = 20\nlargest = 40'))
+    assert value("SELECT count(DISTINCT motion) FROM ida_runs WHERE status = 'complete'") == 4
+    assert "known only to 33%" in "".join(summary["warnings"])
+    assert "first runs are too strong" in "".join(summary["warnings"])
+
+
+def test_doubtful_settings_are_warned_of(own_study):
+    parts = ("only the axial load", "collapse_drift lies", "table does not", "150 km")
+    assert not any(part in "".join(own_study["warnings"]) for part in parts)
+    summary = rerun(
+        ("period_s = 0.5", "period_s = 1\ncollapse_drift = 0.02"),
+        ('code = "asce_7_16", sds_g = 1.0, sd1_g = 0.6', "periods_s = [0.1, 0.2, 0.8], sa_g = [1, 1, 1]"),
+        ("distance_km = 10", "distance_km = 150"),
+        ('"sadigh_1997"', '"sadigh_1997"\ntruncation = 0'),
+    )
+    text = "".join(summary["warnings"])
+    assert all(part in text for part in parts)
+    assert "ends too soon" not in text
+
+
 def at2(motion, component="90"):
     head = files.AT2_HEAD.replace(", 90", f", {component}")
     return f"{head}NPTS= {len(motion.acceleration_g)}, DT= {motion.dt_s}\n" + files.block(
@@ -178,6 +200,7 @@ def test_records_are_chosen_by_a_reference_and_run_in_fixed_steps_of_pga():
             24,
             r"another intensity measure, SA\(1\), than the study's, SA\(0.5\)",
         ),
+        ('1997"\n\n[[hazard.sources]]\ndistance_km = 10', SWAPPED, 24, r"2,\d\d\d km from the site"),
         ("runs = 8", "runs = 8\nstep = 0.1", 35, "step has no effect"),
         ("collapse = 50000", "colapse = 50000", 41, "costs.colapse: this is none of"),
         ("discount_rate = 0.03", 'model = "mine"', 2, 'but no "mine"'),
@@ -185,7 +208,7 @@ def test_records_are_chosen_by_a_reference_and_run_in_fixed_steps_of_pga():
         ("discount_rate = 0.03", 'intensity_measure = "AvgSA"', 2, "go together"),
         ("discount_rate = 0.03", "discount_rate = ", None, "not valid TOML"),
     ],
-    ids=range(26),
+    ids=range(27),
 )
 def test_a_mistake_is_reported_before_any_analysis(old, new, line, cause, monkeypatch):
     monkeypatch.setattr(job, "Workers", None)
@@ -221,7 +244,7 @@ def test_a_file_that_is_not_a_report_is_not_written_over():
 )
 def test_the_examples_need_no_data(path):
     inputs = job._read_inputs(path, Path("absent.duckdb"), None, Notes())
-    assert (inputs.pool.records, inputs.column.is_synthetic) == ([], False)
+    assert (inputs.pool.records, inputs.structure.is_synthetic) == ([], False)
     assert inputs.study.settings.motions.count >= 12
 
 

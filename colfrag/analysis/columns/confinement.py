@@ -61,7 +61,7 @@ def razvi_saatcioglu(section: Section) -> Confinement:
     strength = section.concrete_strength_mpa
     effectiveness = pressure = 0.0
     if ties := section.ties:
-        faces = list(zip(_faces(section, ties), section.tie_area_ratios, strict=True))
+        faces = list(zip(held_bar_gaps(section, ties), section.tie_area_ratios, strict=True))
         perimeter = sum(core for (core, _, _), _ in faces)
         mean_ratio = sum(core * ratio for (core, _, _), ratio in faces) / perimeter
         for (core, _, spacing), ratio in faces:
@@ -91,7 +91,7 @@ def _confinement(
     )
 
 
-def _faces(section: Section, ties: Ties) -> list[tuple[float, int, float]]:
+def held_bar_gaps(section: Section, ties: Ties) -> list[tuple[float, int, float]]:
     """Return the core's length, and the number and spacing of gaps between held bars, for both kinds of face."""
     faces = []
     for core, cage, bars, legs in (
@@ -108,7 +108,8 @@ def _arching_effectiveness(section: Section, ties: Ties) -> float:
     confined = max(1 - clear_spacing / (2 * section.core_depth_mm), 0)
     if not section.has_round_core:
         arches = sum(
-            2 * gaps * max(spacing - section.bar.diameter_mm, 0) ** 2 / 6 for _, gaps, spacing in _faces(section, ties)
+            2 * gaps * max(spacing - section.bar.diameter_mm, 0) ** 2 / 6
+            for _, gaps, spacing in held_bar_gaps(section, ties)
         )
         confined *= max(1 - clear_spacing / (2 * section.core_width_mm), 0) * max(1 - arches / section.core_area_mm2, 0)
     return min(confined / (1 - section.steel_area_mm2 / section.core_area_mm2), 1.0)

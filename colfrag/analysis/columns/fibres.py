@@ -23,6 +23,20 @@ class Layers:
     area_mm2: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class LayeredSection:
+    """The top is compressed, and the bars are in order of height. `section` gives the depth and the materials."""
+
+    section: Section
+    core: Layers
+    cover: Layers
+    bars: list[BarLayer]
+
+
+def layered(section: Section) -> LayeredSection:
+    return LayeredSection(section, *concrete_layers(section, core_layers=50, cover_layers=8), bar_layers(section))
+
+
 def bar_layers(section: Section) -> list[BarLayer]:
     """Return the bars by height. On a circle, one bar lies at the extreme of tension."""
     half = section.cage_depth_mm / 2

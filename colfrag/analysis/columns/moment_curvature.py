@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
 from colfrag.analysis.columns.confinement import confinement, core_concrete
-from colfrag.analysis.columns.fibres import bar_layers, concrete_layers
+from colfrag.analysis.columns.fibres import LayeredSection, layered
 from colfrag.analysis.columns.materials import (
     STEEL_MODULUS_MPA,
     STEEL_ULTIMATE_STRAIN,
@@ -50,11 +50,10 @@ class MomentCurvature:
 class _Equilibrium:
     """Plane sections, described by the strain at the compressed face and the curvature."""
 
-    def __init__(self, section: Section, axial_load_kn: float) -> None:
+    def __init__(self, layers: LayeredSection, axial_load_kn: float) -> None:
+        section, core, cover, bars = layers.section, layers.core, layers.cover, layers.bars
         self.depth = section.depth_mm
         self.load = 1e3 * axial_load_kn
-        core, cover = concrete_layers(section, core_layers=50, cover_layers=8)
-        bars = bar_layers(section)
         yields = np.array([layer.bar.yield_mpa for layer in bars])
         ultimates = np.array([layer.bar.ultimate_mpa for layer in bars])
         self.parts = (
@@ -118,16 +117,20 @@ class _Equilibrium:
 
 
 def moment_curvature(section: Section, axial_load_kn: float) -> MomentCurvature:
-    return _curve(section, axial_load_kn, np.geomspace(5e-5, 2.5 * confinement(section).ultimate_strain, 40))
+    return layered_moment_curvature(layered(section), axial_load_kn)
+
+
+def layered_moment_curvature(layers: LayeredSection, axial_load_kn: float) -> MomentCurvature:
+    return _curve(layers, axial_load_kn, np.geomspace(5e-5, 2.5 * confinement(layers.section).ultimate_strain, 40))
 
 
 def curve_to_ideal_strain(section: Section, axial_load_kn: float) -> MomentCurvature:
     """Return the same first yield and ideal state more quickly, with no other states."""
-    return _curve(section, axial_load_kn, np.empty(0))
+    return _curve(layered(section), axial_load_kn, np.empty(0))
 
 
-def _curve(section: Section, axial_load_kn: float, strain_increments: Floats) -> MomentCurvature:
-    equilibrium = _Equilibrium(section, axial_load_kn)
+def _curve(layers: LayeredSection, axial_load_kn: float, strain_increments: Floats) -> MomentCurvature:
+    section, equilibrium = layers.section, _Equilibrium(layers, axial_load_kn)
     start = equilibrium.strain_under_load_alone()
     core_limit = confinement(section).ultimate_strain
     cover = (section.depth_mm - section.core_depth_mm) / 2

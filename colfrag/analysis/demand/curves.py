@@ -1,8 +1,8 @@
 """IDA curves: demand against intensity for each record, and their fractiles."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -16,12 +16,14 @@ FRACTILES = (0.16, 0.5, 0.84)
 class IdaCurve:
     """Straight lines from the origin through the runs below the first collapse. What survives above it is ignored.
 
-    `collapse_intensity` is None if the record was not taken that far.
+    `collapse_intensity` is None if the record was not taken that far. `judged_intensities` are alike, for the states
+    that the runs judge by themselves, as a frame's do. The mildest comes first.
     """
 
     intensity: Floats
     demand: Floats
     collapse_intensity: float | None
+    judged_intensities: Mapping[str, float | None] = field(default_factory=dict)
 
     @classmethod
     def from_runs(cls, runs: Iterable[tuple[float, float]]) -> Self:

@@ -1,7 +1,7 @@
 """The demand at each intensity as a distribution: log-normal where the structure stands, with collapse apart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
@@ -18,13 +18,18 @@ _FADING = 0.4
 
 @dataclass(frozen=True, eq=False)
 class DemandModel:
-    """Arrays over the intensities. Collapse follows `collapse_fit` or, without one, the share of the records."""
+    """Arrays over the intensities. Collapse follows `collapse_fit` or, without one, the share of the records.
+
+    So do the states that the runs judge by themselves, but none is rarer than a worse one.
+    """
 
     intensity: Floats
     median: Floats
     beta: Floats
     collapse_probability: Floats
     collapse_fit: Lognormal | None
+    judged_probabilities: dict[str, Floats] = field(default_factory=dict)
+    judged_fits: dict[str, Lognormal | None] = field(default_factory=dict)
 
     def exceedance_without_collapse(self, demand: Floats) -> Floats:
         """Return P[demand > z and no collapse | intensity], with a row for each intensity."""
@@ -38,20 +43,29 @@ def fit_demand_model(curves: Sequence[IdaCurve], intensity: Floats) -> DemandMod
     The fitted probability of collapse has no steps, so a record that dropped out at once would leave a dip in the
     fragilities. Instead it fades out round its collapse, with its last demand.
     """
-    fit = _collapse_fit(curves)
+    fit, collapse = _fragility(curves, [curve.collapse_intensity for curve in curves], intensity)
     collapses = np.array([[curve.collapse_intensity or np.inf] for curve in curves])
     logs = np.log(np.maximum([np.interp(intensity, curve.intensity, curve.demand) for curve in curves], 1e-12))
     fading = _FADING * fit.beta if fit else _LEAST_BETA
     weights = special.softmax(special.log_ndtr(np.log(collapses / intensity) / fading), axis=0)
     mean = (weights * logs).sum(axis=0)
     variance = (weights * (logs - mean) ** 2).sum(axis=0) / np.maximum(1 - (weights**2).sum(axis=0), 1e-9)
-    collapse = fit.probability(intensity) if fit else (intensity >= collapses).mean(axis=0)
-    return DemandModel(intensity, np.exp(mean), np.maximum(np.sqrt(variance), _LEAST_BETA), collapse, fit)
+    judged = {
+        state: _fragility(curves, [curve.judged_intensities[state] for curve in curves], intensity)
+        for state in curves[0].judged_intensities
+    }
+    nested = np.maximum.accumulate([collapse, *(own for _, own in reversed(judged.values()))])[:0:-1]
+    fits = {state: own for state, (own, _) in judged.items()}
+    beta = np.maximum(np.sqrt(variance), _LEAST_BETA)
+    return DemandModel(intensity, np.exp(mean), beta, collapse, fit, dict(zip(judged, nested, strict=True)), fits)
 
 
-def _collapse_fit(curves: Sequence[IdaCurve]) -> Lognormal | None:
-    intensities = np.array([curve.collapse_intensity or curve.reach for curve in curves])
+def _fragility(
+    curves: Sequence[IdaCurve], reached_at: list[float | None], intensity: Floats
+) -> tuple[Lognormal | None, Floats]:
+    known = np.array([own or curve.reach for own, curve in zip(reached_at, curves, strict=True)])
     try:
-        return censored_fit(intensities, np.array([curve.collapse_intensity is None for curve in curves]))
+        fit = censored_fit(known, np.array([own is None for own in reached_at]))
     except AnalysisError:
-        return None
+        return None, np.mean([intensity >= (own or np.inf) for own in reached_at], axis=0)
+    return fit, fit.probability(intensity)

@@ -41,6 +41,10 @@ class MethodFit:
 
 def fit_by_each_method(sample: Sample) -> list[MethodFit]:
     """The resamples are seeded, so the same data always give the same intervals."""
+    if isinstance(sample, IdaSample) and len(sample.curves) < fits.FEWEST_VALUES:
+        return [
+            MethodFit(method, reason=f"there are fewer than {fits.FEWEST_VALUES} records") for method in sample.methods
+        ]
     if isinstance(sample, IdaSample) and (sample.exceeds[:, 0] == 1).all():
         return [MethodFit(method, reason="every run exceeds the capacity") for method in sample.methods]
     rng = np.random.default_rng(0)

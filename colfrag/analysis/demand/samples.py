@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colfrag.analysis.demand.curves import IdaCurve
-from colfrag.domain.analysis_results import AnalysisResults, Demands, RecordCapacities, StripeCounts
+from colfrag.domain.analysis_results import RecordCapacities, StripeCounts
 from colfrag.domain.arrays import Floats
 
 _MOST_STRIPES = 40
-_RUNS_IN_A_STRIPE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,29 +157,3 @@ def count_in_stripes(intensity: Floats, exceeded: ArrayLike, runs: Floats | None
         for weights in (runs, np.asarray(exceeded, dtype=float))
     )
     return StripeCounts(levels, *counts)
-
-
-def sample_of(results: AnalysisResults, capacity: float) -> Sample:
-    """Tell what kind of analysis the results come from. An infinite capacity stands for collapse."""
-    if isinstance(results, StripeCounts):
-        return CountSample(count_in_stripes(results.intensity, results.exceeded, results.runs))
-    if isinstance(results, RecordCapacities):
-        return CapacitySample(results)
-    levels = np.unique(results.intensity)
-    if curves := _ida_curves(results):
-        return IdaSample.of(curves, capacity, levels)
-    is_cloud = len(results.demand) < _RUNS_IN_A_STRIPE * len(levels)
-    return RunSample(results.intensity, results.demand, capacity, is_cloud)
-
-
-def _ida_curves(results: Demands) -> list[IdaCurve]:
-    """In an IDA the same records come back at several intensities, each from near the lowest one up."""
-    if results.record is None:
-        return []
-    members = [np.flatnonzero(results.record == record) for record in np.unique(results.record)]
-    starts = np.array([results.intensity[places].min() for places in members])
-    if np.median(list(map(len, members))) < 3 or np.quantile(starts, 0.9) > np.median(results.intensity):
-        return []
-    return [
-        IdaCurve.from_runs(zip(results.intensity[places], results.demand[places], strict=True)) for places in members
-    ]

@@ -32,12 +32,14 @@ def _rounded(intensity: float) -> float:
 
 @dataclass(frozen=True)
 class FixedSteps:
-    """Even steps up to the first collapse."""
+    """Even steps up to the first collapse. If no run has stood by then, the intensity is halved until one does."""
 
     step: float
     largest: float
 
     def next_intensity(self, runs: Runs) -> float | None:
+        if _with(runs, RunStatus.COLLAPSED) and not _with(runs, RunStatus.COMPLETE) and min(runs) > self.step / 1e3:
+            return min(runs) / 2
         intensity = float(f"{self.step * (len(runs) + 1):.10g}")
         return None if _with(runs, RunStatus.COLLAPSED) or intensity > self.largest else intensity
 

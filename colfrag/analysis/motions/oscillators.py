@@ -100,3 +100,49 @@ def ductility_strength(
         else:
             high = trial
     return (low + high) / 2
+
+
+@compiled
+def trilinear_peak(
+    acceleration: Floats,
+    dt_s: float,
+    parts: int,
+    damping_per_s: float,
+    strength: float,
+    corners: tuple[float, float, float],
+    unloading_exponent: float,
+    limit: float,
+) -> float:
+    """Return the largest displacement, by central differences, or the first one beyond `limit`.
+
+    The envelope reaches the strength at the first corner, keeps it to the second, and is 0 at the third. The spring
+    unloads with its first stiffness times the ductility to minus the exponent, and reloads towards its last peak.
+    """
+    at_yield, cap, spent = corners
+    step, stiffness = dt_s / parts, strength / at_yield
+    drag = damping_per_s * step / 2
+    # By direction: the farthest point, the stiffness on the way back from it, and where the reloading began.
+    farthest, unloading, start = np.full(2, at_yield), np.full(2, stiffness), np.zeros(2)
+    u = move = force = peak = 0.0
+    for sample in range(len(acceleration) - 1):
+        rise = (acceleration[sample + 1] - acceleration[sample]) / parts
+        for part in range(parts):
+            move = ((1 - drag) * move - step**2 * (force + acceleration[sample] + part * rise)) / (1 + drag)
+            side, sign = (0, 1.0) if move >= 0 else (1, -1.0)
+            before, after, held = sign * u, sign * (u + move), sign * force
+            if held < 0:
+                start[side] = before - held / unloading[1 - side]
+            if held < 0 and after <= start[side]:
+                held += unloading[1 - side] * (after - before)
+            else:
+                elastic = held + unloading[side] * (after - before) if held >= 0 else math.inf
+                if after > farthest[side]:
+                    farthest[side] = after
+                    unloading[side] = stiffness * (after / at_yield) ** -unloading_exponent
+                envelope = strength * min((spent - farthest[side]) / (spent - cap), 1.0)
+                held = min(elastic, envelope * (after - start[side]) / (farthest[side] - start[side]))
+            u, force = sign * after, sign * held
+            peak = max(peak, abs(u))
+            if peak >= limit:
+                return peak
+    return peak

@@ -7,7 +7,7 @@ import numpy as np
 
 from colfrag.analysis.demand.curves import IdaCurve
 from colfrag.analysis.demand.demand_model import fit_demand_model
-from colfrag.analysis.risk.rates import HazardBins, Vulnerability, risk_integral
+from colfrag.analysis.risk.rates import HazardBins, Vulnerability, risk_integral, state_fragilities
 
 NOTICEABLE = 0.05
 #: Below its first run an IDA curve is a straight line, which serves while that run is far from any state.
@@ -33,12 +33,15 @@ def shortfalls(vulnerability: Vulnerability, curves: Sequence[IdaCurve]) -> dict
     unanalysed = np.mean(
         [bins.intensity < curve.intensity[min(1, len(curve.intensity) - 1)] for curve in curves], axis=0
     )
+    at_most = {}
+    if bins.ceiling:
+        at_most = state_fragilities(fit_demand_model(curves, np.array([bins.ceiling])), vulnerability.capacities)
     found = {}
     for state, probability in vulnerability.fragilities.items():
         rate = max(risk_integral(bins, probability), 1e-300)
         found[state] = Shortfall(
             below[state] / rate,
-            float(bins.annual_rate[-1] * (1 - probability[-1])) / rate,
+            float(bins.annual_rate[-1] * (at_most.get(state, [1.0])[0] - probability[-1])) / rate,
             risk_integral(bins, np.minimum(unknown, 1 - probability)) / rate,
             risk_integral(bins, unanalysed * probability) / rate,
         )

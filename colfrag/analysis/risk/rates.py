@@ -23,18 +23,20 @@ DRIFTS = np.geomspace(1e-5, 1.0, 301)
 class HazardBins:
     """Narrow bins of intensity by their middles, with the annual rate of motions in each.
 
-    The last holds all motions beyond the curve, at the curve's last intensity.
+    The last holds all motions beyond the curve, at the curve's last intensity. `ceiling` is where its rate is 0.
     """
 
     intensity: Floats
     annual_rate: Floats
+    ceiling: float | None = None
 
 
 def hazard_bins(curve: HazardCurve) -> HazardBins:
     known, _ = positive_part(curve)
     edges = np.geomspace(known[0], known[-1], math.ceil(_LEVELS_IN_A_DECADE * math.log10(known[-1] / known[0])) + 1)
     exceeded = annual_rate(curve, edges)
-    return HazardBins(np.append(np.sqrt(edges[1:] * edges[:-1]), edges[-1]), -np.diff(exceeded, append=0))
+    ceiling = next(iter(curve.intensity[curve.intensity > known[-1]].tolist()), None)
+    return HazardBins(np.append(np.sqrt(edges[1:] * edges[:-1]), edges[-1]), -np.diff(exceeded, append=0), ceiling)
 
 
 def risk_integral(bins: HazardBins, probability: Floats) -> float:
@@ -51,7 +53,7 @@ def state_fragilities(demand: DemandModel, capacities: Mapping[LimitState, Logno
     collapse = demand.collapse_probability
     in_bins = -np.diff(demand.exceedance_without_collapse(DRIFTS), axis=1, append=0)
     states = {str(state): collapse + in_bins @ damage for state, damage in _damage_in_bins(capacities).items()}
-    return {**states, COLLAPSE: collapse}
+    return {**states, **demand.judged_probabilities, COLLAPSE: collapse}
 
 
 def _damage_in_bins(capacities: Mapping[LimitState, Lognormal]) -> dict[LimitState, Floats]:

@@ -1,7 +1,7 @@
 """Time-history analysis of any OpenSees model under a horizontal ground motion."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 
@@ -48,20 +48,28 @@ class DynamicPlan:
     limits: Sequence[Limit]
 
 
-class _CollapseError(Exception):
+class CollapseError(Exception):
     """A converged state lies beyond a limit."""
 
 
-def shake(ops: ModuleType, plan: DynamicPlan, motion: Motion, scale: float) -> Response:
+def with_finer_steps(ops: ModuleType, attempt: Callable[[int], Response]) -> Response:
+    """Make the attempt, which is told how much finer its steps must be, until it ends in a result or a collapse."""
     reason = ""
     for refinement in _REFINEMENTS:
         try:
-            return Response(RunStatus.COMPLETE, max(map(abs, drifts(ops, plan, motion, scale, refinement))))
-        except _CollapseError as collapse:
-            return Response(RunStatus.COLLAPSED, reason=str(collapse))
+            return attempt(refinement)
+        except CollapseError as collapse:
+            return Response(RunStatus.COLLAPSED, reason=f"{collapse} at {ops.getTime():.2f} s")
         except NotConvergedError as error:
             reason = f"{error} at {ops.getTime():.2f} s"
     return Response(RunStatus.FAILED, reason=reason)
+
+
+def shake(ops: ModuleType, plan: DynamicPlan, motion: Motion, scale: float) -> Response:
+    def attempt(refinement: int) -> Response:
+        return Response(RunStatus.COMPLETE, max(map(abs, drifts(ops, plan, motion, scale, refinement))))
+
+    return with_finer_steps(ops, attempt)
 
 
 def steps_a_sample(plan: DynamicPlan, motion: Motion) -> int:
@@ -78,11 +86,8 @@ def drifts(ops: ModuleType, plan: DynamicPlan, motion: Motion, scale: float, ref
         yield run.step(motion.dt_s / parts)
 
 
-class _Run(Session):
-    def __init__(self, ops: ModuleType, plan: DynamicPlan) -> None:
-        super().__init__(ops, plan.static)
-        self.dynamic = plan
-        self.breakages = sorted(plan.static.breakages, key=lambda breakage: breakage.displacement)
+class Shaking(Session):
+    """A model whose `build` includes masses and damping, under a ground motion."""
 
     def start(self, motion: Motion, scale: float) -> None:
         ops = self.ops
@@ -96,27 +101,34 @@ class _Run(Session):
         ops.wipeAnalysis()
         self.set_up_analysis("Transient", "Newmark", 0.5, 0.25)
 
+    def advance(self, dt_s: float, halvings: int = _HALVINGS) -> None:
+        algorithms: tuple[Algorithm, ...] = (NEWTON,) if halvings > 2 else (NEWTON, *_FALLBACKS)
+        if any(self.converges(algorithm, dt_s) for algorithm in algorithms):
+            return
+        if not halvings:
+            raise NotConvergedError("no algorithm converged")
+        self.advance(dt_s / 2, halvings - 1)
+        self.advance(dt_s / 2, halvings - 1)
+
+
+class _Run(Shaking):
+    def __init__(self, ops: ModuleType, plan: DynamicPlan) -> None:
+        super().__init__(ops, plan.static)
+        self.dynamic = plan
+        self.breakages = sorted(plan.static.breakages, key=lambda breakage: breakage.displacement)
+
     def step(self, dt_s: float) -> float:
-        self._advance(dt_s, _HALVINGS)
+        self.advance(dt_s)
         readings = self.check_readings()
         displacement: float = self.ops.nodeDisp(self.plan.node, 1)
         drift = displacement / self.dynamic.height_mm
         if not math.isfinite(drift):
             raise NotConvergedError("the solver gave a number that is not finite")
         if abs(drift) >= self.dynamic.collapse_drift:
-            raise _CollapseError(f"{self.dynamic.collapse_meaning} at {self.ops.getTime():.2f} s")
+            raise CollapseError(self.dynamic.collapse_meaning)
         for limit in self.dynamic.limits:
             if readings[limit.reading] < limit.least:
-                raise _CollapseError(f"{limit.meaning} at {self.ops.getTime():.2f} s")
+                raise CollapseError(limit.meaning)
         while self.breakages and abs(displacement) >= self.breakages[0].displacement * self.plan.displacement_scale:
             self.carry_out([self.breakages.pop(0).command])
         return drift
-
-    def _advance(self, dt_s: float, halvings: int) -> None:
-        algorithms: tuple[Algorithm, ...] = (NEWTON,) if halvings > 2 else (NEWTON, *_FALLBACKS)
-        if any(self.converges(algorithm, dt_s) for algorithm in algorithms):
-            return
-        if not halvings:
-            raise NotConvergedError("no algorithm converged")
-        self._advance(dt_s / 2, halvings - 1)
-        self._advance(dt_s / 2, halvings - 1)

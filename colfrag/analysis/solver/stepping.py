@@ -61,6 +61,7 @@ class Plan:
     tolerance: float
     gauges: Sequence[Gauge]
     breakages: Sequence[Breakage]
+    system: str = "FullGeneral"
 
 
 class NotConvergedError(Exception):
@@ -131,7 +132,7 @@ class Session:
     def set_up_analysis(self, kind: str, *integrator: object) -> None:
         self.ops.constraints("Plain")
         self.ops.numberer("Plain")
-        self.ops.system("FullGeneral")
+        self.ops.system(self.plan.system)
         self.ops.integrator(*integrator)
         self.algorithm = None
         self._use(NEWTON)

@@ -1,39 +1,32 @@
 """Running a study from its file."""
 
 import os
-from collections import Counter, defaultdict
-from dataclasses import asdict, dataclass
+from collections import defaultdict
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from colfrag.analysis.demand.tracing import FixedSteps, HuntAndFill, Tracing
 from colfrag.analysis.hazard.curves import fit_power_law
-from colfrag.analysis.motions.measures import intensity
 from colfrag.analysis.solver.library import solver_version
-from colfrag.domain.errors import SolverError
 from colfrag.domain.hazard import HazardCurve, IntensityMeasure
-from colfrag.domain.limit_states import COLLAPSE, LimitState
-from colfrag.domain.motion import Motion
-from colfrag.domain.response import RunStatus
+from colfrag.domain.limit_states import COLLAPSE, FrameState, LimitState
 from colfrag.ingest.study_files import Study, read_study
 from colfrag.jobs.progress import Progress, no_progress
 from colfrag.jobs.solver_check import require_solver
-from colfrag.jobs.studies import columns, hazard, motions, rows
-from colfrag.jobs.studies.ida import Trace, run_ida
+from colfrag.jobs.studies import columns, demand, frames, hazard, motions, rows
 from colfrag.jobs.studies.notes import Notes
 from colfrag.jobs.studies.outcome import work_out
 from colfrag.jobs.studies.report import check_report_path, write_report
+from colfrag.jobs.studies.structures import Modelled
 from colfrag.jobs.workers import Workers
 from colfrag.warehouse.connection import Row, database_path, writing
 from colfrag.warehouse.studies import publish_study, study_file
 
-#: Hunting begins at this share of the intensity at yield, and unless told otherwise ends at this multiple of it.
-_FIRST_RUN, _LAST_RUN = 0.3, 100.0
 _GENERAL_ASSUMPTIONS = (
     "each motion acts alone, in one direction, and is scaled as it is to each intensity",
-    "damage depends on the peak drift alone, and a collapse counts as reaching every state",
+    "damage depends on peak deformations, and a collapse counts as reaching every state",
     "earthquakes come independently of each other, and the structure is repaired after each",
     "the intervals hold the scatter of the records and of the calibration, but not the uncertainty of the hazard",
 )
@@ -45,10 +38,11 @@ class _Inputs:
     """All that a study reads. Its hazard curve is known at once, unless that waits for the period."""
 
     study: Study
-    column: columns.DescribedColumn
+    structure: columns.DescribedColumn | frames.DescribedFrame
     pool: motions.MotionPool
     hazard: hazard.HazardInput
     curve: HazardCurve | None
+    verify: bool = False
 
 
 def assess(
@@ -57,15 +51,19 @@ def assess(
     *,
     motions: str | os.PathLike[str] | None = None,
     report: str | os.PathLike[str] | None = None,
+    verify: bool = False,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> dict[str, Any]:
     """Run a study, store it, write its report, and return its summary. Runs that were made before are used again.
 
     `motions` is a folder of records to use in place of the study's. The report is STUDY.html unless it is named.
+    With `verify`, a progressive IDA also runs the records that it did not need, and reports its own error.
     """
     target, notes = database_path(database), Notes()
     inputs = _read_inputs(Path(path), target, None if motions is None else Path(motions), notes)
+    if verify and not inputs.study.settings.ida.progressive:
+        raise inputs.study.mistake("--verify checks a progressive IDA, which needs progressive = true here.", "ida")
     name = inputs.study.name
     report_path = Path(f"{Path(path).stem}.html" if report is None else report)
     check_report_path(report_path, is_named=report is not None)
@@ -73,7 +71,7 @@ def assess(
         before = study_file(connection, name)
     with Workers(workers) as pool:
         require_solver(pool)
-        tables, computed = _analyse(inputs, target, pool, progress, notes)
+        tables, computed = _analyse(replace(inputs, verify=verify), target, pool, progress, notes)
     if before not in (None, str(Path(path).resolve())):
         notes.warnings.append(f'this replaces the study "{name}" of {before} in the database. Set name to keep both')
     notes.assumptions += _GENERAL_ASSUMPTIONS
@@ -86,8 +84,11 @@ def assess(
         "study": name,
         **{key: value for key, value in tables["studies"][0].items() if key not in _NOT_IN_THE_SUMMARY},
         "runs_computed": computed,
+        **({"fractile_errors_percent": _fractile_errors(tables)} if verify else {}),
         "states": tables["damage_rates"],
         "fragilities": tables["study_fragilities"],
+        "state_intensities": tables["state_intensities"],
+        "oscillator": tables["equivalent_oscillators"][0],
         **asdict(notes),
         "report": str(report_path),
     }
@@ -95,94 +96,95 @@ def assess(
 
 def _read_inputs(path: Path, database: Path, folder: Path | None, notes: Notes) -> _Inputs:
     study = read_study(path)
+    is_frame = bool(study.settings.given("frame"))
+    states = [*map(str, FrameState if is_frame else LimitState), COLLAPSE]
     for state in study.settings.costs:
-        if state not in (*LimitState, COLLAPSE):
-            raise study.mistake(f"this is none of {', '.join(LimitState)}, {COLLAPSE}.", "costs", state)
+        if state not in states:
+            raise study.mistake(f"this is none of {', '.join(states)}.", "costs", state)
     measure = hazard.measure_of(study, study.settings.dynamics.period_s)
-    column = columns.describe(study, database, notes)
+    structure = frames.describe(study, database, notes) if is_frame else columns.describe(study, database, notes)
     pool = motions.gather(study, database, folder, notes)
     site = hazard.gather(study, database, notes)
-    return _Inputs(study, column, pool, site, hazard.curve_for(study, site, measure) if measure else None)
+    return _Inputs(study, structure, pool, site, hazard.curve_for(study, site, measure) if measure else None)
 
 
 def _analyse(
     inputs: _Inputs, database: Path, workers: Workers, progress: Progress, notes: Notes
 ) -> tuple[dict[str, list[Row]], int]:
     study = inputs.study
-    column = columns.model(study, inputs.column, workers, notes)
-    structure = column.structure
-    measure = hazard.measure_of(study, structure.period_s)
+    modelled = inputs.structure.model(study, workers, notes)
+    measure = hazard.measure_of(study, modelled.period_s)
     assert measure is not None
     curve = inputs.curve or hazard.curve_for(study, inputs.hazard, measure)
-    chosen = motions.choose(study, inputs.pool, progress, notes)
-    traces = [_trace(study, motion, measure, column) for motion in chosen.motions]
-    computed = run_ida(database, structure, traces, workers, progress)
+    chosen = motions.choose(study, inputs.pool, modelled.period_s, progress, notes)
+    traces = demand.traces_for(study, chosen.motions, measure, modelled)
+    ida = demand.analyse(traces, modelled, study.settings.ida, database, workers, progress, notes, verify=inputs.verify)
 
-    statuses = Counter(response.status for trace in traces for response in trace.runs.values())
-    curves = [trace.curve for trace in traces if trace.curve.reach]
-    _check_failures(traces, len(curves), notes)
+    curves = [trace.curve for trace in ida.used]
     integrated = hazard.as_integrated(study, curve, notes)
-    outcome = work_out(study.settings, integrated, curves, column.capacities, column.reasons, notes)
-    law, coefficients = fit_power_law(curve), inputs.column.coefficients
+    outcome = work_out(study.settings, integrated, curves, modelled.capacities, modelled.reasons, notes)
+    vulnerability, law = outcome.vulnerability, fit_power_law(curve)
     tables: dict[str, list[Row]] = defaultdict(list)
     tables["studies"].append(
         {
-            "structure": inputs.column.name,
-            "model": coefficients.model.name,
-            "calibration": study.settings.calibration,
-            "is_synthetic": inputs.column.is_synthetic,
+            **_subject(inputs, modelled, measure),
             "has_synthetic_motions": any(motion.is_synthetic for motion in chosen.motions),
-            **{name: getattr(structure, name) for name in ("period_s", "mass_t", "damping_ratio", "collapse_drift")},
-            "yield_period_s": column.yield_period_s,
-            "intensity_measure": str(measure),
-            "unit": measure.unit,
-            "life_years": study.settings.life_years,
-            "records_used": len(curves),
-            "runs": statuses.total(),
-            "runs_collapsed": statuses[RunStatus.COLLAPSED],
-            "runs_failed": statuses[RunStatus.FAILED],
+            **ida.counts,
             "power_law_k0": law and law.k0,
             "power_law_k": law and law.k,
             **outcome.costs,
-            "source_file": str(study.path.resolve()),
-            "settings": study.settings.model_dump_json(exclude_none=True),
-            "created_at": datetime.now(UTC).replace(tzinfo=None),
-            "data_key": coefficients.provenance["data_key"],
-            "model_version": coefficients.model_version,
-            "solver_version": solver_version(),
-            "colfrag_version": version("colfrag"),
+            **_provenance(inputs),
         }
     )
     tables["damage_rates"] = [asdict(state) for state in outcome.states]
-    tables["study_pushovers"] = [{"drift": column.pushover.drift, "shear_kn": column.pushover.shear_kn}]
+    all_curves = [trace.curve for trace in ida.traces if inputs.verify and trace.has_result]
     for table, row in (
-        *rows.motion_rows(chosen, traces),
+        *modelled.rows,
+        *modelled.damage_rows(ida.used, vulnerability.bins),
+        *ida.rows,
+        *rows.oscillator_rows(modelled.oscillator, modelled.mass_t),
+        *rows.motion_rows(chosen, ida.traces, ida.used, is_ordered=study.settings.ida.progressive),
         *rows.hazard_rows(curve),
-        *rows.fragility_rows(curves, outcome.vulnerability.capacities),
-        *rows.hazard_curve_rows(outcome.vulnerability, structure.collapse_drift),
+        *rows.fragility_rows(curves, vulnerability.capacities),
+        *rows.state_intensity_rows(curves, all_curves, vulnerability.capacities),
+        *rows.hazard_curve_rows(vulnerability, modelled.collapse_drift),
     ):
         tables[table].append(row)
-    return tables, computed
+    return tables, ida.computed
 
 
-def _trace(study: Study, motion: Motion, measure: IntensityMeasure, column: columns.ModelledColumn) -> Trace:
-    given = study.settings.ida
-    own = intensity(motion, measure, study.settings.average_periods_s or ())
-    tracing: Tracing
-    if given.step and given.largest:
-        tracing = FixedSteps(given.step, given.largest)
-    else:
-        at_yield = column.yield_sa_g * own / intensity(motion, IntensityMeasure("SA", column.yield_period_s), ())
-        tracing = HuntAndFill(_FIRST_RUN * at_yield, given.largest or _LAST_RUN * at_yield, given.tolerance, given.runs)
-    return Trace(motion, own, tracing)
+def _subject(inputs: _Inputs, modelled: Modelled, measure: IntensityMeasure) -> Row:
+    settings = inputs.study.settings
+    return {
+        "structure": inputs.structure.name,
+        "model": inputs.structure.coefficients.model.name,
+        "calibration": settings.calibration,
+        "is_synthetic": inputs.structure.is_synthetic,
+        **{name: getattr(modelled, name) for name in ("period_s", "mass_t", "collapse_drift")},
+        "damping_ratio": settings.dynamics.damping_ratio,
+        "yield_period_s": modelled.oscillator.period_s,
+        "intensity_measure": str(measure),
+        "unit": measure.unit,
+        "life_years": settings.life_years,
+    }
 
 
-def _check_failures(traces: list[Trace], usable: int, notes: Notes) -> None:
-    failures = [one for trace in traces for one in trace.runs.values() if one.status is RunStatus.FAILED]
-    if usable < motions.FEWEST_MOTIONS:
-        raise SolverError(f"Only {usable} records gave any result. The first run failed because {failures[0].reason}.")
-    if failures:
-        notes.warnings.append(
-            f"{len(failures)} runs did not converge, and count neither as standing nor as collapsed (see ida_runs). "
-            "If they hide collapses, the rates are too low"
-        )
+def _provenance(inputs: _Inputs) -> Row:
+    coefficients = inputs.structure.coefficients
+    return {
+        "source_file": str(inputs.study.path.resolve()),
+        "settings": inputs.study.settings.model_dump_json(exclude_none=True),
+        "created_at": datetime.now(UTC).replace(tzinfo=None),
+        "data_key": coefficients.provenance["data_key"],
+        "model_version": coefficients.model_version,
+        "solver_version": solver_version(),
+        "colfrag_version": version("colfrag"),
+    }
+
+
+def _fractile_errors(tables: dict[str, list[Row]]) -> dict[str, dict[str, object]]:
+    errors: dict[str, dict[str, object]] = defaultdict(dict)
+    for row in tables["state_intensities"]:
+        if "error_percent" in row:
+            errors[str(row["limit_state"])][f"{row['fractile']:.0%}".removesuffix("%")] = row["error_percent"]
+    return dict(errors)

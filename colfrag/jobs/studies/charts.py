@@ -1,19 +1,15 @@
-"""A study's figures as plain descriptions, which any library can draw."""
+"""A study's figures."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from colfrag.domain.response import RunStatus
+from colfrag.jobs.studies.drawing import BLACK, BLUE, GREY, VERMILION, Axis, Chart, Line, Style, Tables, spoken
+from colfrag.jobs.studies.frame_charts import frame_charts
 
-Tables = Mapping[str, Sequence[Mapping[str, Any]]]
-
-#: Okabe and Ito's colours, which colour-blind readers can tell apart.
-GREY, BLUE, VERMILION, BLACK = "#9a9a9a", "#0072B2", "#D55E00", "#000000"
-_STATE_STYLES: dict[str, tuple[str, "Style"]] = {
+_STATE_STYLES: dict[str, tuple[str, Style]] = {
     "yield": ("#56B4E9", "solid"),
     "cover_crushing": ("#009E73", "solid"),
     "cover_spalling": ("#E69F00", "solid"),
@@ -22,43 +18,12 @@ _STATE_STYLES: dict[str, tuple[str, "Style"]] = {
     "tie_fracture": (BLUE, "dotted"),
     "axial_failure": (BLUE, "dashed"),
     "failure": (VERMILION, "solid"),
+    "significant_damage": ("#E69F00", "solid"),
+    "near_collapse": (VERMILION, "solid"),
     "collapse": (BLACK, "solid"),
 }
+_FRACTILE_STYLES: dict[float, Style] = {0.16: "dashed", 0.5: "solid", 0.84: "dotted"}
 _LEAST_RATE = 1e-7
-
-Style = Literal["solid", "dashed", "dotted", "thin", "crosses"]
-
-
-@dataclass(frozen=True)
-class Line:
-    """Lines with the same label share one entry in the legend."""
-
-    x: ArrayLike
-    y: ArrayLike
-    label: str
-    colour: str
-    style: Style = "solid"
-
-
-@dataclass(frozen=True)
-class Axis:
-    label: str
-    is_logarithmic: bool = False
-    least: float | None = None
-    most: float | None = None
-
-
-@dataclass(frozen=True)
-class Chart:
-    title: str
-    caption: str
-    x: Axis
-    y: Axis
-    lines: Sequence[Line]
-
-
-def spoken(name: str) -> str:
-    return name.replace("_", " ").capitalize()
 
 
 def study_charts(tables: Tables) -> list[Chart]:
@@ -66,9 +31,11 @@ def study_charts(tables: Tables) -> list[Chart]:
     measure = f"{study['intensity_measure']} ({study['unit']})"
     return [
         _pushover(tables),
+        *frame_charts(tables),
         *_spectra(tables),
         _hazard(tables, measure),
         _ida(tables, measure),
+        *_convergence(tables),
         _fragilities(tables, measure),
         *_drift_hazards(tables),
     ]
@@ -78,19 +45,30 @@ def _state_line(state: str, x: ArrayLike, y: ArrayLike) -> Line:
     return Line(x, y, spoken(state), *_STATE_STYLES[state])
 
 
+def _drift_axis(tables: Tables) -> Axis:
+    """A frame collapses by a storey's drift, which its roof's falls far short of."""
+    if not tables["frames"]:
+        return Axis("Peak drift (%)", False, 0, 100 * tables["studies"][0]["collapse_drift"])
+    return Axis("Peak roof drift (%)", False, 0, 105 * max(run["peak_drift"] or 0 for run in tables["ida_runs"]))
+
+
 def _pushover(tables: Tables) -> Chart:
-    [push], limit = tables["study_pushovers"], 100 * tables["studies"][0]["collapse_drift"]
-    top = 1.1 * push["shear_kn"].max()
-    lines = [Line(100 * push["drift"], push["shear_kn"], "Push", GREY)]
-    lines += [
-        _state_line(row["limit_state"], [100 * row["median_drift"]] * 2, [0, top])
-        for row in tables["damage_rates"]
-        if row["median_drift"]
+    [push], [ideal] = tables["study_pushovers"], tables["equivalent_oscillators"]
+    top, strength = 1.1 * push["shear_kn"].max(), ideal["strength_kn"]
+    corners = [0, *(100 * ideal[f"{name}_drift"] for name in ("yield", "cap", "zero"))]
+    lines = [
+        Line(100 * push["drift"], push["shear_kn"], "Push", GREY),
+        Line(corners, [0, strength, strength, 0], "Idealised", BLUE, "thin"),
     ]
+    marks = [(row["limit_state"], row["median_drift"]) for row in tables["damage_rates"]]
+    marks += [(row["limit_state"], row.get("drift")) for row in tables["frame_pushover_states"]]
+    lines += [_state_line(state, [100 * drift] * 2, [0, top]) for state, drift in marks if drift]
+    x = Axis("Drift (%)", False, 0, 100 * tables["studies"][0]["collapse_drift"])
     caption = "A monotonic push with P-delta, and the calibrated median drift of each state."
-    return Chart(
-        "Capacity", caption, Axis("Drift (%)", False, 0, limit), Axis("Lateral force (kN)", False, 0, top), lines
-    )
+    if tables["frames"]:
+        x = Axis("Roof drift (%)", False, 0, 120 * push["drift"][-1])
+        caption = "A push in the shape of the first mode, with P-delta, and where it reaches each state."
+    return Chart("Capacity", caption, x, Axis("Base shear (kN)", False, 0, top), lines)
 
 
 def _spectra(tables: Tables) -> Iterator[Chart]:
@@ -130,9 +108,9 @@ def _hazard(tables: Tables, measure: str) -> Chart:
 
 
 def _ida(tables: Tables, measure: str) -> Chart:
-    limit = 100 * tables["studies"][0]["collapse_drift"]
-    lines = []
-    for motion in tables["study_motions"]:
+    axis, lines = _drift_axis(tables), []
+    limit = axis.most or 0
+    for motion in (motion for motion in tables["study_motions"] if motion["is_used"]):
         collapse = motion["collapse_intensity"]
         runs = [run for run in tables["ida_runs"] if run["motion"] == motion["motion"]]
         points = [(0.0, 0.0)] + [
@@ -144,15 +122,32 @@ def _ida(tables: Tables, measure: str) -> Chart:
         lines.append(Line(x, y, "Motions", GREY, "thin"))
         if failed := [run["intensity"] for run in runs if run["status"] == RunStatus.FAILED]:
             lines.append(Line(np.interp(failed, y, x), failed, "Did not converge", VERMILION, "crosses"))
-    styles: tuple[Style, ...] = ("dashed", "solid", "dotted")
-    for row, style in zip(tables["ida_fractiles"], styles, strict=True):
+    for row in tables["ida_fractiles"]:
         end = [(limit, row["flatline_intensity"])] if row["flatline_intensity"] else []
         x, y = np.array([*zip(100 * row["peak_drift"], row["intensity"], strict=True), *end]).T
-        lines.append(Line(x, y, f"{row['fractile']:.0%} fractile", BLUE, style))
+        lines.append(Line(x, y, f"{row['fractile']:.0%} fractile", BLUE, _FRACTILE_STYLES[row["fractile"]]))
+    for row in tables["state_intensities"] if tables["frames"] else ():
+        colour, _ = _STATE_STYLES[row["limit_state"]]
+        lines.append(Line([100 * row["median_drift"]], [row["intensity"]], spoken(row["limit_state"]), colour, "dots"))
     caption = "A line that runs to the right edge has collapsed. The fractiles are of drift given intensity."
-    return Chart(
-        "Incremental dynamic analysis", caption, Axis("Peak drift (%)", False, 0, limit), Axis(measure, False, 0), lines
-    )
+    return Chart("Incremental dynamic analysis", caption, axis, Axis(measure, False, 0), lines)
+
+
+def _convergence(tables: Tables) -> Iterator[Chart]:
+    lines = []
+    for name, label, colour in (("tolerance_percent", "Change", BLUE), ("error_percent", "Error", VERMILION)):
+        for fractile, style in _FRACTILE_STYLES.items():
+            if rows := [row for row in tables["progressive_steps"] if row["fractile"] == fractile and name in row]:
+                x, y = [row["records"] for row in rows], [row[name] for row in rows]
+                lines += [Line(x, y, f"{label}, {fractile:.0%}", colour, own) for own in ("dots", style)]
+    if lines:
+        top = 1.1 * max(float(np.max(line.y)) for line in lines) + 0.1
+        lines.append(Line([tables["studies"][0]["records_used"]] * 2, [0, top], "Stopped", BLACK, "thin"))
+        caption = (
+            "How far each subset changes the fractile curves and, if verified, how far they are from those of all."
+        )
+        y_axis = Axis("Area between the curves (%)", False, 0, top)
+        yield Chart("Progressive IDA", caption, Axis("Records", False, 0), y_axis, lines)
 
 
 def _fragilities(tables: Tables, measure: str) -> Chart:
@@ -169,7 +164,7 @@ def _fragilities(tables: Tables, measure: str) -> Chart:
 def _drift_hazards(tables: Tables) -> Iterator[Chart]:
     [demand] = tables["demand_hazard"]
     drift = 100 * demand["drift"]
-    x, rates = Axis("Peak drift (%)", True, 0.05, drift[-1]), demand["annual_rate"]
+    x, rates = Axis(_drift_axis(tables).label, True, 0.05, drift[-1]), demand["annual_rate"]
     top = 2 * max(float(np.interp(0.05, drift, rates)), 1e-12)
     y = Axis("Annual rate of exceedance", True, max(rates[-1] / 3, top / 1e7), top)
     own = Line(drift, rates, "Demand", GREY)
@@ -177,4 +172,5 @@ def _drift_hazards(tables: Tables) -> Iterator[Chart]:
     yield Chart("Demand hazard", caption, x, y, [own])
     lines = [_state_line(row["limit_state"], drift, row["annual_rate"]) for row in tables["damage_hazard"]]
     caption = "How often each state is reached in motions that exceed the drift. On the left each has its whole rate."
-    yield Chart("Damage hazard", caption, x, y, [own, *lines])
+    if lines:
+        yield Chart("Damage hazard", caption, x, y, [own, *lines])

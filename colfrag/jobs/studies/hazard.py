@@ -21,6 +21,7 @@ _SAME_PERIOD = 0.01
 _NEAR_KM = 15.0
 _KM_IN_A_DEGREE = 111.2
 _CRUST_KM = 45.0
+_CRUSTAL_REACH_KM, _DEEP_REACH_KM, _FARTHEST_KM = 100, 300, 1000
 
 HazardInput = list[HazardCurve] | SourceModel
 
@@ -77,8 +78,14 @@ def as_integrated(study: Study, curve: HazardCurve, notes: Notes) -> HazardCurve
 
 def _checked(model: SourceModel, notes: Notes) -> SourceModel:
     name, is_crustal = model.ground_motion_model, model.ground_motion_model == "sadigh_1997"
-    for source in model.sources:
-        epicentral_distances_km(source, model.site.place)
+    for number, source in enumerate(model.sources, 1):
+        nearest = float(epicentral_distances_km(source, model.site.place)[0].min())
+        if nearest > _FARTHEST_KM:
+            raise InputError(f"source {number} is {nearest:,.0f} km from the site. A place is [longitude, latitude].")
+        if nearest > (reach := _CRUSTAL_REACH_KM if is_crustal else _DEEP_REACH_KM):
+            notes.warnings.append(f"source {number} is {nearest:.0f} km away, but {name} is meant for up to {reach} km")
+        elif not isinstance(source.extent, float):
+            notes.assumptions.append(f"source {number} comes within {nearest:.0f} km of the site")
     if any((depth > _CRUST_KM) == is_crustal for source in model.sources for depth in source.depths_km):
         meant = "earthquakes in the crust" if is_crustal else "Vrancea's intermediate-depth earthquakes"
         notes.warnings.append(f"{name} is meant for {meant}, but some depths of the sources are not")

@@ -4,7 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Generic, Self, TypeVar
@@ -13,6 +13,7 @@ from colfrag.analysis.demand.curves import IdaCurve
 from colfrag.analysis.demand.tracing import Structure, Tracing
 from colfrag.analysis.solver.library import solver_version
 from colfrag.domain.keys import content_key
+from colfrag.domain.limit_states import FrameState
 from colfrag.domain.motion import Motion
 from colfrag.domain.response import Response, RunStatus
 from colfrag.jobs.progress import Progress
@@ -37,13 +38,22 @@ class Trace:
     runs: dict[float, Response] = field(default_factory=dict)
 
     @property
+    def has_result(self) -> bool:
+        """Whether any run stood below the first collapse."""
+        return len(self.curve.intensity) > 1
+
+    @property
     def curve(self) -> IdaCurve:
         """A run that failed says nothing, so it is left out."""
-        return IdaCurve.from_runs(
-            (intensity, math.inf if response.peak_drift is None else response.peak_drift)
-            for intensity, response in self.runs.items()
-            if response.status is not RunStatus.FAILED
-        )
+        known = {intensity: one for intensity, one in self.runs.items() if one.status is not RunStatus.FAILED}
+
+        def along(name: str) -> IdaCurve:
+            values = (getattr(response, name) for response in known.values())
+            return IdaCurve.from_runs(zip(known, (math.inf if one is None else one for one in values), strict=True))
+
+        is_frame = any(response.near_collapse_ratio is not None for response in known.values())
+        judged = {str(state): along(f"{state}_ratio").intensity_at(1) for state in FrameState if is_frame}
+        return replace(along("peak_drift"), judged_intensities=judged)
 
 
 def run_ida(database: Path, structure: Structure, traces: Sequence[Trace], workers: Workers, progress: Progress) -> int:

@@ -14,19 +14,20 @@ from colfrag.domain.errors import InputError
 from colfrag.domain.keys import content_key
 from colfrag.domain.motion import Motion
 from colfrag.domain.read_options import ReadOptions, Subject
-from colfrag.domain.spectra import Spectrum
+from colfrag.domain.spectra import Spectrum, TabulatedSpectrum
 from colfrag.ingest.disk import read_file, read_wanted
 from colfrag.ingest.files import find_files, may_hold_data
 from colfrag.ingest.study_files import Study, target_spectrum
 from colfrag.ingest.unsettled import UnknownFormatError
 from colfrag.jobs.progress import Progress
-from colfrag.jobs.studies.notes import Notes
+from colfrag.jobs.studies.notes import Notes, some_of
 from colfrag.warehouse.connection import reading
 from colfrag.warehouse.sites import loaded_motions
 
 FEWEST_MOTIONS = 3
 _ADVISED_MOTIONS = 7
 _MATCHED_PERIODS = 30
+_SAME_RECORD = 0.07
 
 
 @dataclass(frozen=True)
@@ -79,10 +80,15 @@ def gather(study: Study, database: Path, folder: Path | None, notes: Notes) -> M
     return MotionPool(records, target)
 
 
-def choose(study: Study, pool: MotionPool, progress: Progress, notes: Notes) -> ChosenMotions:
+def choose(study: Study, pool: MotionPool, period_s: float, progress: Progress, notes: Notes) -> ChosenMotions:
     given, target, motions = study.settings.motions, pool.target, pool.records
     ductilities = given.ductilities if isinstance(target, Motion) else []
     fits = {}
+    if isinstance(target, TabulatedSpectrum) and not target.periods_s[0] <= period_s <= target.periods_s[-1] / 2:
+        notes.warnings.append(
+            f"the spectrum's table does not run from the structure's period, {period_s:.3g} s, to twice that. "
+            "It is taken as level before its first point, and as falling with the period squared after its last"
+        )
     if target and not motions:
         assert not isinstance(target, Motion)
         motions = [
@@ -108,6 +114,8 @@ def choose(study: Study, pool: MotionPool, progress: Progress, notes: Notes) -> 
         )
     if len(motions) < _ADVISED_MOTIONS:
         notes.warnings.append(f"{len(motions)} motions are too few to know their scatter: the intervals are too narrow")
+    if pool.records:
+        notes.warnings += _likely_repeats(motions)
     return ChosenMotions(motions, fits, target, ductilities)
 
 
@@ -115,8 +123,17 @@ def target_spectra_g(target: Spectrum | Motion, periods_s: Floats, ductilities: 
     return spectra_g(target, periods_s, ductilities) if isinstance(target, Motion) else target.at(periods_s)[None]
 
 
+def _likely_repeats(motions: list[Motion]) -> Iterator[str]:
+    """Two programs' versions of one record differ in their samples, but hardly in their spectra."""
+    logs = np.log([spectra_g(motion, np.geomspace(0.2, 3, _MATCHED_PERIODS), [])[0] for motion in motions])
+    for place, motion in enumerate(motions):
+        for other in np.flatnonzero((logs[:place] - logs[place]).std(axis=1) < _SAME_RECORD)[:1]:
+            yield f"{motions[other].name} and {motion.name} have spectra of one shape, and may be one record twice"
+
+
 def _expanded(path: Path) -> list[Path]:
-    return sorted(path.parent.glob(path.name)) or [path] if not path.exists() and path.name else [path]
+    known = next(place for place in (path, *path.parents) if place.exists())
+    return [path] if known == path else sorted(known.glob(str(path.relative_to(known)))) or [path]
 
 
 def _reference(path: Path, options: ReadOptions, notes: Notes) -> Motion:
@@ -150,8 +167,9 @@ def _read(paths: list[Path], options: ReadOptions, notes: Notes) -> Iterator[Mot
         ]
         yield from (motion for part in parts for motion in part.motions)
     if skipped:
-        shown = ", ".join(skipped[:5]) + f" and {len(skipped) - 5} more" * (len(skipped) > 5)
-        notes.warnings.append(f"passed over, as no accelerogram or in want of [motions.read] options: {shown}")
+        notes.warnings.append(
+            f"passed over, as no accelerogram or in want of [motions.read] options: {some_of(skipped, 5)}"
+        )
 
 
 def _distinct_horizontal(records: list[Motion], notes: Notes) -> list[Motion]:

@@ -60,6 +60,10 @@ def work_out(
     )
     notes.warnings += coverage_warnings(shortfalls(best, curves))
     missing: dict[str, str] = {str(state): reason for state, reason in reasons.items()}
+    judged = list(best.demand.judged_fits)
+    for state in judged:
+        if not any(curve.judged_intensities[state] for curve in curves):
+            missing[state] = "no record was run up to this state"
     if not any(curve.collapse_intensity for curve in curves):
         missing[COLLAPSE] = "no record was run up to collapse"
     elif not best.demand.collapse_fit:
@@ -78,8 +82,8 @@ def work_out(
     *rates, cost = np.vstack([figures(best), np.quantile(drawn, INTERVAL, axis=0)]).T.tolist()
     by_state = dict(zip(best.annual_rates, rates, strict=True))
     states = []
-    for state in (*LimitState, COLLAPSE):
-        capacity = best.capacities.get(LimitState(state)) if state != COLLAPSE else None
+    for state in (*(judged or LimitState), COLLAPSE):
+        capacity = best.capacities.get(state) if isinstance(state, LimitState) else None
         described = {"median_drift": capacity.median, "beta": capacity.beta} if capacity else {}
         found = {} if state in missing else _rate_figures(by_state[state], settings.life_years)
         states.append(

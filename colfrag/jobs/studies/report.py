@@ -11,12 +11,15 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from colfrag.domain.errors import InputError
-from colfrag.jobs.studies.charts import Chart, Tables, spoken, study_charts
+from colfrag.jobs.studies.charts import study_charts
+from colfrag.jobs.studies.drawing import Chart, Tables, spoken
 
 _MARK = '<meta name="generator" content="colfrag">'
 _STYLES: dict[str, dict[str, object]] = {
     "thin": {"linewidth": 0.7},
-    "crosses": {"linestyle": "none", "marker": "x"},
+    "crosses": {"linestyle": "none", "marker": "x", "markeredgewidth": 2},
+    "dots": {"linestyle": "none", "marker": "o", "markersize": 5},
+    "squares": {"linestyle": "none", "marker": "s", "markersize": 6},
     **{style: {"linestyle": style, "linewidth": 1.8} for style in ("solid", "dashed", "dotted")},
 }
 

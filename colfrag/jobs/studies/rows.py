@@ -8,9 +8,11 @@ import numpy as np
 
 from colfrag.analysis.demand.curves import FRACTILES, IdaCurve, fractile_demands
 from colfrag.analysis.demand.demand_model import fit_demand_model
+from colfrag.analysis.demand.equivalent_oscillator import EquivalentOscillator
 from colfrag.analysis.demand.fits import Lognormal, nearest_lognormal
 from colfrag.analysis.demand.fragility_methods import MethodFit, fit_by_each_method
 from colfrag.analysis.demand.samples import IdaSample
+from colfrag.analysis.demand.state_intensities import state_intensities
 from colfrag.analysis.hazard import curves as hazard_curves
 from colfrag.analysis.motions.measures import peak_measures
 from colfrag.analysis.motions.selection import spectra_g
@@ -19,6 +21,7 @@ from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import AnalysisError
 from colfrag.domain.hazard import HazardCurve
 from colfrag.domain.limit_states import COLLAPSE, LimitState
+from colfrag.domain.units import GRAVITY_MM_PER_S2
 from colfrag.jobs.studies.ida import Trace
 from colfrag.jobs.studies.motions import ChosenMotions, target_spectra_g
 from colfrag.warehouse.connection import Row
@@ -29,19 +32,22 @@ _PERIODS_S = np.geomspace(0.05, 5, 61)
 TableRows = Iterator[tuple[str, Row]]
 
 
-def motion_rows(chosen: ChosenMotions, traces: Sequence[Trace]) -> TableRows:
+def motion_rows(
+    chosen: ChosenMotions, traces: Sequence[Trace], used: Sequence[Trace], *, is_ordered: bool
+) -> TableRows:
     def spectra(name: str | None, values_g: Floats) -> TableRows:
         for ductility, sa in zip((1.0, *chosen.ductilities), values_g, strict=True):
             yield "study_spectra", {"motion": name, "ductility": ductility, "period_s": _PERIODS_S, "sa_g": sa}
 
     if chosen.target:
         yield from spectra(None, target_spectra_g(chosen.target, _PERIODS_S, chosen.ductilities))
-    for trace in traces:
+    for place, trace in enumerate(traces, 1):
         motion = trace.motion
         factor, misfit = chosen.fits.get(motion.name, (None, None))
         yield from spectra(motion.name, (factor or 1.0) * spectra_g(motion, _PERIODS_S, chosen.ductilities))
         own = {"is_synthetic": motion.is_synthetic, "scale_factor": factor, "misfit": misfit, **peak_measures(motion)}
         found = {"intensity": trace.intensity, "collapse_intensity": trace.curve.collapse_intensity}
+        found |= {"precedence": place if is_ordered else None, "is_used": trace in used}
         yield "study_motions", {"motion": motion.name, **own, **found}
         for intensity, response in sorted(trace.runs.items()):
             scaling = {"intensity": intensity, "scale_factor": intensity / trace.intensity}
@@ -61,7 +67,7 @@ def fragility_rows(curves: Sequence[IdaCurve], capacities: Mapping[LimitState, L
     run_at = np.unique(
         [level for curve in curves for level in (*curve.intensity[1:], curve.collapse_intensity) if level]
     )
-    grid = np.geomspace(run_at[0] / 2, min(2 * run_at[-1], max(min(curve.reach for curve in curves), run_at[0])), 240)
+    grid = np.geomspace(run_at[0] / 10, min(2 * run_at[-1], max(min(curve.reach for curve in curves), run_at[0])), 240)
     for fractile in FRACTILES:
         drift = fractile_demands(curves, grid, fractile)
         stands, flat = np.isfinite(drift), grid[np.isinf(drift)]
@@ -77,7 +83,7 @@ def fragility_rows(curves: Sequence[IdaCurve], capacities: Mapping[LimitState, L
     for state, probability in state_fragilities(demand, capacities).items():
         yield "study_fragility_curves", {"limit_state": state, "intensity": grid, "probability": probability}
         try:
-            own = demand.collapse_fit if state == COLLAPSE else None
+            own = demand.collapse_fit if state == COLLAPSE else demand.judged_fits.get(state)
             fit = MethodFit(CALIBRATED, **vars(own or nearest_lognormal(grid, probability)))
         except AnalysisError as error:
             fit = MethodFit(CALIBRATED, reason=str(error))
@@ -94,3 +100,25 @@ def hazard_curve_rows(vulnerability: Vulnerability, collapse_drift: float) -> Ta
     for state in vulnerability.capacities:
         rates = vulnerability.damage_hazard(state)
         yield "damage_hazard", {"limit_state": state, "drift": DRIFTS[shown], "annual_rate": rates[shown]}
+
+
+def oscillator_rows(oscillator: EquivalentOscillator, mass_t: float) -> TableRows:
+    own = {name: getattr(oscillator, name) for name in ("mass_t", "participation_factor", "period_s")}
+    over_weight = 1e3 * oscillator.backbone.strength_kn / (mass_t * GRAVITY_MM_PER_S2)
+    yield "equivalent_oscillators", {**own, **asdict(oscillator.backbone), "strength_over_weight": over_weight}
+
+
+def state_intensity_rows(
+    curves: Sequence[IdaCurve], all_curves: Sequence[IdaCurve], capacities: Mapping[LimitState, Lognormal]
+) -> TableRows:
+    """`all_curves` are those of a verified study, and otherwise there are none."""
+    medians = {str(state): capacity.median for state, capacity in capacities.items()}
+    full = state_intensities(all_curves, medians) if all_curves else {}
+    for state, own in state_intensities(curves, medians).items():
+        for fractile, intensity in own.intensities.items():
+            row = {"limit_state": state, "fractile": fractile, "median_drift": own.median_drift, "intensity": intensity}
+            if state in full:
+                true = full[state].intensities[fractile]
+                error = 100 * abs(intensity / true - 1)
+                row |= {"full_median_drift": full[state].median_drift, "full_intensity": true, "error_percent": error}
+            yield "state_intensities", row

@@ -3,21 +3,22 @@
 CREATE OR REPLACE VIEW studies AS  -- One row a finished study.
 SELECT
     study,  -- Its name.
-    structure,  -- The name of the column.
-    model,  -- The column model.
+    structure,  -- The name of the column or frame.
+    model,  -- The column model. In a frame it gives the columns' own states.
     calibration,  -- The calibration that gave the capacities.
     is_synthetic,  -- True if the column or the calibration is of made-up tests.
     has_synthetic_motions,  -- True if the motions are artificial.
     period_s,  -- Period of small vibrations, with P-delta.
-    yield_period_s,  -- Period by the secant stiffness at first yield.
+    yield_period_s,  -- Period by the secant stiffness at first yield; a frame's is its first mode's.
     mass_t,  -- The mass, in tonnes.
     damping_ratio,  -- Viscous damping at period_s.
-    collapse_drift,  -- The drift ratio that counts as collapse.
+    collapse_drift,  -- The drift ratio that counts as collapse; in a frame, a storey's.
     intensity_measure,  -- Such as SA(0.5).
     unit,  -- Its unit.
     life_years,  -- The life that probabilities and costs are for.
     records_used,  -- Number of motions that the results rest on.
-    runs,  -- Number of dynamic analyses.
+    coalesce(s.records_total, records_used) AS records_total,  -- Number of motions that there were to use.
+    runs,  -- Number of dynamic analyses of the motions that were used.
     runs_collapsed,  -- Those that ended in collapse.
     runs_failed,  -- Those that did not converge.
     power_law_k0,  -- The hazard is about k0 times the intensity to the power -k, between return periods of 95 and 2475 years.
@@ -39,8 +40,8 @@ FROM colfrag_store.studies s ORDER BY study;
 CREATE OR REPLACE VIEW damage_rates AS  -- The result: how often each state is reached. The intervals hold the scatter of the records and of the calibration, but not the hazard's uncertainty.
 SELECT
     study,  -- The study.
-    limit_state,  -- A calibrated state, or collapse, which counts as reaching all others.
-    median_drift,  -- Median of the calibrated capacity, as a drift ratio.
+    limit_state,  -- A column's calibrated state, a frame's significant_damage or near_collapse, or collapse, which counts as reaching all others.
+    median_drift,  -- Median of the calibrated capacity, as a drift ratio; NULL for a frame.
     beta,  -- Its log standard deviation.
     annual_rate,  -- Mean number of times a year.
     annual_rate_low,  -- Lower end of its 90% interval.
@@ -76,13 +77,15 @@ SELECT
     is_synthetic,  -- True for an artificial motion.
     scale_factor,  -- The factor that fits it best to the target, if it was chosen by one.
     misfit,  -- Root mean square of ln(scaled spectrum / target).
+    precedence,  -- Its place in the precedence list of a progressive IDA.
+    coalesce(m.is_used, true) AS is_used,  -- True if the results rest on it.
     intensity,  -- Its own intensity.
     pga_g,  -- Peak acceleration.
     pgv_cm_per_s,  -- Peak velocity.
     arias_intensity_m_per_s,  -- Arias intensity.
     significant_duration_s,  -- Time from 5 to 95% of the Arias intensity.
-    collapse_intensity  -- Midway between its first collapse and the run below; NULL if it did not collapse.
-FROM colfrag_store.study_motions;
+    collapse_intensity  -- Midway between its first collapse and the run below; NULL if it did not collapse or was not run.
+FROM colfrag_store.study_motions m;
 
 CREATE OR REPLACE VIEW study_spectra AS  -- Spectra at 5% damping of the motions, times their scale factors, and of the target.
 SELECT
@@ -103,7 +106,7 @@ SELECT
     unnest(h.power_law_derivative) AS power_law_derivative  -- Its derivative.
 FROM colfrag_store.study_hazard h;
 
-CREATE OR REPLACE VIEW ida_runs AS  -- Each dynamic analysis of a study.
+CREATE OR REPLACE VIEW ida_runs AS  -- Each dynamic analysis of a study, with those that --verify adds.
 SELECT
     study,  -- The study.
     motion,  -- The motion.
@@ -111,7 +114,12 @@ SELECT
     scale_factor,  -- The factor on the unscaled motion.
     status,  -- complete, collapsed, or failed if it did not converge.
     status = 'collapsed' AS is_collapsed,  -- True for a collapse.
-    peak_drift,  -- Largest drift ratio of a complete run.
+    peak_drift,  -- Largest drift ratio of a complete run; a frame's is the roof's.
+    residual_drift,  -- Frames: size of the roof's mean drift in the 5 s after the motion.
+    significant_damage_ratio,  -- Frames: 1 or more if the run reaches that state.
+    near_collapse_ratio,  -- Frames: the same.
+    storey_drifts,  -- Frames: the peak drift of each storey, from the bottom.
+    chord_rotations,  -- Frames: the peak at either end of each member, by its number in frame_members.
     reason  -- Why and when any other ended.
 FROM colfrag_store.ida_runs ORDER BY study, motion, intensity;
 
@@ -161,7 +169,7 @@ CREATE OR REPLACE VIEW study_fragilities AS  -- Log-normal fragilities in terms 
 SELECT
     study,  -- The study.
     limit_state,  -- The state, or collapse.
-    method,  -- calibrated for the curve nearest to study_fragility_curves. For collapse also the methods of colfrag fragility.
+    method,  -- calibrated for the curve that the rates rest on, or the log-normal one nearest to it. For collapse also the methods of colfrag fragility.
     median,  -- The median intensity.
     beta,  -- The log standard deviation.
     median_low,  -- Lower end of the median's 90% bootstrap interval; NULL for calibrated.
@@ -170,3 +178,40 @@ SELECT
     beta_high,  -- Upper end.
     reason  -- Why there is no fit or no interval.
 FROM colfrag_store.study_fragilities;
+
+CREATE OR REPLACE VIEW equivalent_oscillators AS  -- The trilinear idealisation of each study's pushover, and its oscillator.
+SELECT
+    study,  -- The study.
+    mass_t,  -- The oscillator's mass, m*.
+    participation_factor,  -- Gamma: the top's displacement over the oscillator's.
+    period_s,  -- Its period, T*.
+    strength_kn,  -- The largest base shear.
+    strength_over_weight,  -- That over the weight of the structure's mass.
+    yield_drift,  -- The top's drift where the strength is reached.
+    cap_drift,  -- Where it begins to fall.
+    zero_drift,  -- Where it would be gone.
+    collapse_drift  -- Where the oscillator counts as collapsed.
+FROM colfrag_store.equivalent_oscillators;
+
+CREATE OR REPLACE VIEW state_intensities AS  -- The intensities that bring each state's median drift, where every record was run that far.
+SELECT
+    study,  -- The study.
+    limit_state,  -- The state.
+    fractile,  -- 0.16, 0.5 or 0.84 of drift given intensity, so 0.16 is the highest intensity.
+    median_drift,  -- A column's calibrated median, or the median roof drift at which the records bring a frame to the state.
+    intensity,  -- From the records that were used.
+    full_median_drift,  -- With --verify: the drift from all records.
+    full_intensity,  -- With --verify: the intensity from all records.
+    error_percent  -- Size of the difference between the two intensities, over the second.
+FROM colfrag_store.state_intensities;
+
+CREATE OR REPLACE VIEW progressive_steps AS  -- How a progressive IDA converges, by Brozovic and Dolsek's equations 1 and 3.
+SELECT
+    study,  -- The study.
+    records,  -- So many from the head of the precedence list.
+    fractile,  -- 0.16, 0.5 or 0.84 of drift given intensity.
+    is_used,  -- True up to where the analysis stopped.
+    oscillator_error_percent,  -- Equation 1 for the oscillator.
+    tolerance_percent,  -- Equation 3: how far the last subset moved the structure's fractile.
+    error_percent  -- With --verify: equation 1 for the structure.
+FROM colfrag_store.progressive_steps;

@@ -1,0 +1,78 @@
+"""Progressive IDA after Azarbakht and Dolsek: the order in which to run records, and when to stop.
+
+The curves here are intensities by demand, with a row for each record. The fractiles keep the names that they have as
+fractiles of demand, so 16% is the highest intensity.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from colfrag.analysis.demand.curves import FRACTILES, IdaCurve
+from colfrag.domain.arrays import Floats
+
+SUBSET = 3
+_DEMANDS = 200
+_SWAPPED_RECORDS = 18
+_MOST_SWEEPS = 5
+
+
+def intensities_at(curves: Sequence[IdaCurve], demands: Sequence[float]) -> Floats:
+    """Return the least intensity at which each record brings each demand. Beyond its runs it keeps its last."""
+    return np.array([[curve.intensity_at(demand) or curve.reach for demand in demands] for curve in curves])
+
+
+def on_one_grid(curves: Sequence[IdaCurve]) -> Floats:
+    """Return the curves at the middles of even steps of demand, up to just beyond the last run that stood."""
+    largest = max(float(curve.demand.max()) for curve in curves)
+    return intensities_at(curves, (largest * (np.arange(_DEMANDS + 1) + 0.5) / _DEMANDS).tolist())
+
+
+def fractile_curves(intensities: Floats) -> Floats:
+    ordered = np.sort(intensities, axis=0)
+    below, share = np.divmod((1 - np.array(FRACTILES)) * (len(ordered) - 1), 1)
+    low, high = ordered[below.astype(int)], ordered[np.ceil(below + share).astype(int)]
+    return np.asarray(low + share[:, None] * (high - low))
+
+
+def difference_percent(selected: Floats, original: Floats) -> Floats:
+    """Equations 1 and 3, for each fractile: the area between two curves, over that under the original.
+
+    A curve's capacity point is where it turns flat. The first area runs to the later of the two, and the second to
+    the original's.
+    """
+    steps = np.arange(original.shape[1])
+    own, other = ((curves >= curves[:, -1:]).argmax(axis=1)[:, None] for curves in (original, selected))
+    between = (np.abs(selected - original) * (steps <= np.maximum(own, other))).sum(axis=1)
+    return np.asarray(100 * between / (original * (steps <= own)).sum(axis=1))
+
+
+def precedence_list(intensities: Floats) -> list[int]:
+    """Return the records in the order that makes equation 2 small.
+
+    They are first picked one by one, each for the least error of one fractile in turn. Then any two are exchanged
+    for as long as that lowers the sum of the errors.
+    """
+    original = fractile_curves(intensities)
+
+    def errors(chosen: list[int]) -> Floats:
+        return difference_percent(fractile_curves(intensities[chosen]), original)
+
+    order: list[int] = []
+    left = list(range(len(intensities)))
+    while left:
+        order.append(left.pop(int(np.argmin([errors([*order, one])[len(order) % SUBSET] for one in left]))))
+    sums = {size: errors(order[:size]).sum() for size in range(SUBSET, len(order), SUBSET)}
+    for _ in range(_MOST_SWEEPS):
+        before = order
+        for early, late in product(range(min(_SWAPPED_RECORDS, len(order))), range(min(len(order), 100))):
+            if sizes := [size for size in sums if early < size <= late]:
+                trial = order.copy()
+                trial[early], trial[late] = order[late], order[early]
+                changed = {size: errors(trial[:size]).sum() for size in sizes}
+                if sum(changed.values()) < sum(sums[size] for size in sizes) - 1e-9:
+                    order, sums = trial, sums | changed
+        if order == before:
+            break
+    return order

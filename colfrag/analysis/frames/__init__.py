@@ -1,0 +1,1 @@
+"""Plane frames of reinforced concrete: their elastic state, hinges, pushover and dynamics."""

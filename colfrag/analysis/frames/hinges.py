@@ -1,0 +1,119 @@
+"""Moment against chord rotation at the ends of each member, which is taken to bend back at its middle."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from colfrag.analysis.columns.moment_curvature import layered_moment_curvature
+from colfrag.analysis.frames import eurocode
+from colfrag.analysis.frames.conditional_average import ConditionalAverage
+from colfrag.analysis.frames.elastic import GravityForces, flexural_rigidity
+from colfrag.analysis.frames.sections import bent_both_ways
+from colfrag.domain.column import Column, Section
+from colfrag.domain.errors import AnalysisError
+from colfrag.domain.frame import BeamSection, Frame, Member
+
+#: The strength would be gone at 3.5 times the rotation of the cap, so 20% of it is gone at this multiple.
+_ULTIMATE_OVER_CAP = 1.5
+_RESIDUAL = 0.05
+_HINGE_OVER_DEPTH = 0.5
+
+EUROCODE, TESTS, RAISED = "eurocode_8_3", "conditional_average", "raised_above_yield"
+
+
+@dataclass(frozen=True)
+class Backbone:
+    """Bilinear up to the cap, and then falling through 80% of it at the ultimate rotation. All are magnitudes."""
+
+    yield_moment_knm: float
+    yield_rotation: float
+    cap_moment_knm: float
+    cap_rotation: float
+    ultimate_rotation: float
+    ultimate_source: str
+
+    @property
+    def corners(self) -> tuple[tuple[float, float], ...]:
+        """Moment and rotation at yield, at the cap, and where only a residual moment is left."""
+        spent = self.cap_rotation + (1 - _RESIDUAL) / 0.2 * (self.ultimate_rotation - self.cap_rotation)
+        return (
+            (self.yield_moment_knm, self.yield_rotation),
+            (self.cap_moment_knm, self.cap_rotation),
+            (_RESIDUAL * self.cap_moment_knm, spent),
+        )
+
+
+#: Under a positive and under a negative moment.
+Hinge = tuple[Backbone, Backbone]
+
+
+def equivalent_cantilever(member: Member, forces: GravityForces) -> Column:
+    """Return half of a frame's column, as a test would have it."""
+    assert isinstance(member.section, Section)
+    return Column(member.section, member.length_mm / 2, member.length_mm / 2, round(forces.axial_load_kn, 1))
+
+
+def member_hinges(frame: Frame, gravity: Sequence[GravityForces], tests: ConditionalAverage | None) -> list[Hinge]:
+    """Return the hinge that both ends of each member have. Without tests, columns too follow Eurocode 8-3."""
+    hinges = []
+    detailing = 1.0 if frame.has_seismic_detailing else eurocode.NO_DETAILING_FACTOR
+    for member, forces in zip(frame.members, gravity, strict=True):
+        column = equivalent_cantilever(member, forces) if member.is_column else None
+        load, span, rigidity = (
+            column.axial_load_kn if column else 0.0,
+            member.length_mm / 2,
+            flexural_rigidity(frame, member),
+        )
+        try:
+            ways = _bending(member.section, load, span)
+        except AnalysisError as error:
+            raise AnalysisError(f"{member.name}, under {load:.4g} kN: {error}") from error
+        positive, negative = (
+            _backbone(way, rigidity, span, tests.rotation(column), TESTS)
+            if column and tests
+            else _backbone(way, rigidity, span, detailing * way.eurocode_rotation, EUROCODE)
+            for way in ways
+        )
+        hinges.append((positive, negative))
+    return hinges
+
+
+@dataclass(frozen=True)
+class _Bending:
+    """A section's curve from first yield on."""
+
+    depth_mm: float
+    curvatures: list[float]
+    moments_knm: list[float]
+    eurocode_rotation: float
+
+
+@cache
+def _bending(section: Section | BeamSection, axial_load_kn: float, span_mm: float) -> list[_Bending]:
+    ways = []
+    for layers in dict.fromkeys(bent_both_ways(section)):
+        curve = layered_moment_curvature(layers, axial_load_kn)
+        if not curve.first_yield or curve.first_yield.moment_knm <= 0:
+            raise AnalysisError("the axial load leaves the section no strength in bending")
+        states = curve.states[curve.states.index(curve.first_yield) :]
+        curvatures, moments = [one.curvature_per_mm for one in states], [one.moment_knm for one in states]
+        rotation = eurocode.ultimate_rotation(layers, span_mm, axial_load_kn)
+        ways.append(_Bending(section.depth_mm, curvatures, moments, rotation))
+    return [ways[0], ways[-1]]
+
+
+def _backbone(way: _Bending, rigidity: float, span_mm: float, ultimate: float, source: str) -> Backbone:
+    """The cap's moment is the most that the section bears on the way to the cap's rotation."""
+    flexibility = 1e6 * span_mm / (3 * rigidity)
+    at_yield = way.moments_knm[0]
+    plastic = max(ultimate / _ULTIMATE_OVER_CAP - flexibility * at_yield, 0)
+    curvature = way.curvatures[0] + plastic / (_HINGE_OVER_DEPTH * way.depth_mm)
+    passed = np.interp(np.minimum(way.curvatures, curvature), way.curvatures, way.moments_knm)
+    at_cap = max(float(passed.max()), 1.001 * at_yield)
+    cap = max(ultimate / _ULTIMATE_OVER_CAP, 1.1 * flexibility * at_cap)
+    values = (at_yield, flexibility * at_yield, at_cap, cap, max(ultimate, 1.2 * cap))
+    # Rounded, so that stored runs are found again whatever the machine's last digits.
+    my, ry, mc, rc, ru = (float(f"{value:.5g}") for value in values)
+    return Backbone(my, ry, mc, rc, ru, source if ultimate >= 1.2 * cap else RAISED)

@@ -1,0 +1,60 @@
+"""The sections of a frame's members: their gross properties, and their layers for bending either way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from colfrag.analysis.columns.fibres import BarLayer, LayeredSection, Layers, layered
+from colfrag.analysis.columns.materials import unconfined_concrete
+from colfrag.domain.column import Section
+from colfrag.domain.frame import BeamSection
+
+_SLAB_LAYERS = 24
+
+
+@dataclass(frozen=True)
+class GrossSection:
+    modulus_mpa: float
+    area_mm2: float
+    inertia_mm4: float
+
+
+def gross_section(section: Section | BeamSection) -> GrossSection:
+    """Return the properties of the concrete's outline, about its centroid."""
+    web = section.web if isinstance(section, BeamSection) else section
+    area = web.gross_area_mm2
+    inertia = _GYRATION[web.shape] * area * web.depth_mm**2
+    if isinstance(section, BeamSection):
+        slab, lever = section.overhang_area_mm2, (section.depth_mm - section.slab_thickness_mm) / 2
+        inertia += slab * section.slab_thickness_mm**2 / 12 + slab * area / (slab + area) * lever**2
+        area += slab
+    return GrossSection(unconfined_concrete(section.concrete_strength_mpa).modulus_mpa, area, inertia)
+
+
+#: The square of the radius of gyration over the depth.
+_GYRATION = {"rectangular": 1 / 12, "square": 1 / 12, "circular": 1 / 16, "octagonal": 0.066074}
+
+
+def bent_both_ways(section: Section | BeamSection) -> tuple[LayeredSection, LayeredSection]:
+    """Return the section under a positive moment, which stretches a beam's bottom, and under a negative one."""
+    if isinstance(section, Section):
+        return (layered(section),) * 2
+    web, half = layered(section.web), section.depth_mm / 2
+    inside = half - section.cover_mm - section.ties.diameter_mm
+    top, bottom = section.top_bar, section.bottom_bar
+    bars = [
+        BarLayer(bottom.diameter_mm / 2 - inside, section.bottom_bar_count * bottom.area_mm2, bottom),
+        BarLayer(inside - top.diameter_mm / 2, section.top_bar_count * top.area_mm2, top),
+    ]
+    if section.slab_bar_area_mm2:
+        bars.append(BarLayer(half - section.slab_thickness_mm / 2, section.slab_bar_area_mm2, top))
+    slab_heights = half - section.slab_thickness_mm * (np.arange(_SLAB_LAYERS) + 0.5) / _SLAB_LAYERS
+    heights = np.append(web.cover.height_mm, slab_heights)
+    areas = np.append(web.cover.area_mm2, np.full(_SLAB_LAYERS, section.overhang_area_mm2 / _SLAB_LAYERS))
+
+    def facing(sign: int) -> LayeredSection:
+        turned = (BarLayer(sign * layer.height_mm, layer.area_mm2, layer.bar) for layer in bars)
+        ordered = sorted(turned, key=lambda layer: layer.height_mm)
+        return LayeredSection(web.section, web.core, Layers(sign * heights, areas), ordered)
+
+    return facing(1), facing(-1)

@@ -1,0 +1,46 @@
+"""A figure as a plain description, which any library can draw."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+Tables = Mapping[str, Sequence[Mapping[str, Any]]]
+
+#: Okabe and Ito's colours, which colour-blind readers can tell apart.
+GREY, BLUE, VERMILION, BLACK = "#9a9a9a", "#0072B2", "#D55E00", "#000000"
+
+Style = Literal["solid", "dashed", "dotted", "thin", "crosses", "dots", "squares"]
+
+
+@dataclass(frozen=True)
+class Line:
+    """Lines with the same label share one entry in the legend."""
+
+    x: ArrayLike
+    y: ArrayLike
+    label: str
+    colour: str
+    style: Style = "solid"
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    is_logarithmic: bool = False
+    least: float | None = None
+    most: float | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    x: Axis
+    y: Axis
+    lines: Sequence[Line]
+
+
+def spoken(name: str) -> str:
+    return name.replace("_", " ").capitalize()

@@ -1,0 +1,212 @@
+"""A study's frame: its description, the tests behind its columns' hinges, and then its model and pushover."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from colfrag.analysis.columns.predictions import predict
+from colfrag.analysis.demand.equivalent_oscillator import EquivalentOscillator, idealise
+from colfrag.analysis.fragility import assessment
+from colfrag.analysis.frames import conditional_average, eurocode, hinges
+from colfrag.analysis.frames.conditional_average import ConditionalAverage, TestedRotation
+from colfrag.analysis.frames.dynamics import SwayingFrame
+from colfrag.analysis.frames.elastic import ElasticState, elastic_state
+from colfrag.analysis.frames.limit_states import hinge_states
+from colfrag.analysis.frames.opensees_model import HingedFrame
+from colfrag.analysis.frames.pushover import FramePushover, push_over
+from colfrag.domain.calibration import Coefficients
+from colfrag.domain.column import Column, FailureMode
+from colfrag.domain.errors import InputError
+from colfrag.domain.frame import Frame
+from colfrag.domain.limit_states import FrameState
+from colfrag.ingest.frame_files import describe_frame, read_frame
+from colfrag.ingest.study_files import Study
+from colfrag.jobs.catalogue import current_catalogue
+from colfrag.jobs.studies import frame_rows
+from colfrag.jobs.studies.frame_rows import ColumnCapacities
+from colfrag.jobs.studies.notes import Notes, some_of
+from colfrag.jobs.studies.structures import PERIOD_RANGE_S, Modelled, analysed, drift_capacities, study_coefficients
+from colfrag.jobs.workers import Workers
+from colfrag.warehouse.connection import reading
+from colfrag.warehouse.studies import strength_losses_mm
+
+_FIRST_MODE_SHARE = 0.7
+_ASSUMPTIONS = (
+    "lengths are between centre lines, and bases are fixed. Joints, infills, torsion, shear failure and hinges "
+    "inside a span are not modelled, and the members' own weight counts only if the loads include it",
+    "each hinge keeps the strength of its gravity axial load, and the median of its rotations, whose scatter is not "
+    "in the frame's fragilities",
+    "each column's own states are those of a cantilever of half its height under its gravity load, with the "
+    "calibrated capacities, at the largest chord rotation of either end. They do not feed back into the frame's "
+    "response, and columns are not independent, so their probabilities do not add up to the frame's",
+)
+
+
+@dataclass(frozen=True)
+class DescribedFrame:
+    name: str
+    frame: Frame
+    coefficients: Coefficients
+    tests: list[TestedRotation]
+
+    @property
+    def is_synthetic(self) -> bool:
+        return bool(self.coefficients.provenance["is_synthetic"])
+
+    def model(self, study: Study, workers: Workers, notes: Notes) -> Modelled:
+        with study.blaming("frame"):
+            return _model(study, self, workers, notes)
+
+
+def describe(study: Study, database: Path, notes: Notes) -> DescribedFrame:
+    coefficients, entries = study_coefficients(study, database, notes), study.settings.frame
+    for key in study.settings.dynamics.given("period_s", "mass_t"):
+        raise study.mistake("a frame has its own masses and period.", "dynamics", key)
+    with study.blaming("frame"):
+        if "file" not in entries:
+            described = describe_frame(*study.origins["frame"], entries, ["frame"])
+        elif len(entries) == 1 and isinstance(entries["file"], str):
+            described = read_frame(study.file("frame", entries["file"]))
+        else:
+            raise InputError("give a file, whose name goes in quotes, or the description, and only one.")
+    notes.assumptions += described.assumptions
+    notes.warnings += described.warnings
+    return DescribedFrame(described.name, described.frame, coefficients, tested_rotations(database, notes))
+
+
+def tested_rotations(database: Path, notes: Notes) -> list[TestedRotation]:
+    """Return the real cyclic tests without a lap splice that lost 20% of their strength, if they are enough."""
+    if not database.exists():
+        return []
+    with reading(database) as connection:
+        specimens, (losses, waiting) = current_catalogue(connection).specimens, strength_losses_mm(connection)
+    if waiting:
+        notes.warnings.append(f"{waiting} tests have no metrics, and do not count yet. Run `colfrag recalibrate`")
+    tests = [
+        TestedRotation(one.series, one.column, losses[one.specimen_id] / one.column.measured_length_mm)
+        for one in specimens
+        if one.specimen_id in losses and one.column and not one.column.splice_length_mm
+        if not (one.is_synthetic or one.excluded_because or one.same_test_as or one.history_suspicion)
+    ]
+    series = len({test.series for test in tests})
+    return (
+        tests if len(tests) >= conditional_average.FEWEST_TESTS and series >= conditional_average.FEWEST_SERIES else []
+    )
+
+
+def _model(study: Study, described: DescribedFrame, workers: Workers, notes: Notes) -> Modelled:
+    frame, given = described.frame, study.settings.dynamics
+    elastic = elastic_state(frame)
+    mode = elastic.modes[0]
+    if not PERIOD_RANGE_S[0] <= mode.period_s <= PERIOD_RANGE_S[1]:
+        raise InputError(f"the frame has a period of {mode.period_s:.3g} s. Are the masses in tonnes?")
+    columns = {
+        place: hinges.equivalent_cantilever(member, forces)
+        for place, (member, forces) in enumerate(zip(frame.members, elastic.gravity, strict=True))
+        if member.is_column
+    }
+    average = ConditionalAverage.of(described.tests) if described.tests else None
+    model = HingedFrame(frame, tuple(hinges.member_hinges(frame, elastic.gravity, average)))
+    [push] = analysed(workers, [partial(push_over, model, mode, given.collapse_drift)])
+    backbone = idealise(push.drift, push.shear_kn, mode.stiffness_kn(frame), push.collapse_drift)
+    damping = 4 * math.pi * given.damping_ratio / mode.period_s
+    oscillator = EquivalentOscillator(
+        backbone, mode.equivalent_mass_t, mode.participation_factor, frame.height_mm, damping
+    )
+    notes.assumptions += [
+        f"members have {frame.stiffness_factor:g} of their gross flexural stiffness",
+        f"damping is {given.damping_ratio:.1%} in the first mode, and in proportion to the mass",
+        f"a run has collapsed, by dynamic instability, once a storey's drift passes {given.collapse_drift:g}",
+        *_ASSUMPTIONS,
+    ]
+    _note_rotations(model, columns, described.tests, average, notes)
+    _note_doubts(model, elastic, push, notes)
+    capacities = _column_capacities(frame, columns, described.coefficients, workers, notes)
+    return Modelled(
+        SwayingFrame(model, mode.period_s, given.damping_ratio, given.collapse_drift),
+        oscillator,
+        mode.period_s,
+        sum(frame.floor_masses_t),
+        given.collapse_drift,
+        oscillator.yield_sa_g,
+        list(frame_rows.model_rows(model, elastic, push, average)),
+        damage_rows=partial(frame_rows.column_rate_rows, capacities, study.settings.life_years),
+    )
+
+
+def _note_rotations(
+    model: HingedFrame,
+    columns: dict[int, Column],
+    tests: Sequence[TestedRotation],
+    average: ConditionalAverage | None,
+    notes: Notes,
+) -> None:
+    frame = model.frame
+    eurocode_8 = "Eurocode 8-3's mean value"
+    if not frame.has_seismic_detailing:
+        eurocode_8 += f", times {eurocode.NO_DETAILING_FACTOR} for the lack of seismic detailing"
+    notes.assumptions.append(f"the beams' ultimate rotation is {eurocode_8}")
+    if not average:
+        notes.warnings.append(
+            f"the database has too few real tests for a conditional average, so the columns' ultimate rotation is "
+            f"{eurocode_8}. Load the PEER tests and run `colfrag recalibrate` to use them"
+        )
+        return
+    errors = average.left_out_errors
+    notes.assumptions.append(
+        f"the columns' ultimate rotation is the conditional average of {len(tests)} tests in "
+        f"{len({test.series for test in tests})} series. With each series left out, observed over estimated has a "
+        f"median of {math.exp(errors.mean()):.2f} and a log standard deviation of {errors.std():.2f}"
+    )
+    if outside := [frame.members[place].name for place, column in columns.items() if average.lies_outside(column)]:
+        notes.warnings.append(f"no test is much like {some_of(outside)}, so their ultimate rotations are doubtful")
+
+
+def _note_doubts(model: HingedFrame, elastic: ElasticState, push: FramePushover, notes: Notes) -> None:
+    members = model.frame.members
+    ways = zip(members, model.hinges, strict=True)
+    if raised := [member.name for member, hinge in ways if any(way.ultimate_source == hinges.RAISED for way in hinge)]:
+        notes.warnings.append(
+            f"the ultimate rotation of {some_of(raised)} comes hardly after yield, and had to be raised. "
+            "These members are more brittle than their model"
+        )
+    at_rest = zip(members, hinge_states(model, push.gravity_rotations), strict=True)
+    if yielded := [member.name for member, states in at_rest if set(states) != {"elastic"}]:
+        notes.warnings.append(f"{some_of(yielded)} yield under the gravity load alone. Check the loads and the bars")
+    if push.stopped:
+        notes.warnings.append(f"the pushover stopped short, so its idealisation may be poor: {push.stopped}")
+    if unreached := [state for state in FrameState if state not in push.states]:
+        notes.warnings.append(f"the pushover ends before {' and '.join(unreached)}")
+    if elastic.modes[0].mass_share < _FIRST_MODE_SHARE:
+        notes.warnings.append(
+            f"the first mode holds only {elastic.modes[0].mass_share:.0%} of the mass, so the pushover and its "
+            "oscillator say little of the frame"
+        )
+
+
+def _column_capacities(
+    frame: Frame, columns: dict[int, Column], coefficients: Coefficients, workers: Workers, notes: Notes
+) -> dict[int, ColumnCapacities]:
+    """Return them by the column's place among the members."""
+    distinct = list(dict.fromkeys(columns.values()))
+    predictions = analysed(workers, [partial(predict, column, coefficients.model.settings) for column in distinct])
+    predicted = dict(zip(distinct, predictions, strict=True))
+    brittle, outside = [], defaultdict(list)
+    for place, column in columns.items():
+        if predicted[column].failure_mode is not FailureMode.FLEXURE:
+            brittle.append(frame.members[place].name)
+        for warning in assessment.outside_the_data(column, coefficients):
+            outside[warning.split()[0]].append(place)
+    if brittle:
+        notes.warnings.append(
+            f"shear is predicted to govern in {some_of(brittle)}. The hinges do not model that, so the frame's "
+            "rates may be UNSAFE. See frame_column_rates"
+        )
+    if outside:
+        counts = ", ".join(f"{name} ({len(places)} columns)" for name, places in outside.items())
+        notes.warnings.append(f"the columns' own states rest on a calibration that does not wholly cover {counts}")
+    notes.warnings += assessment.thinly_supported(coefficients)
+    return {place: drift_capacities(column, predicted[column], coefficients) for place, column in columns.items()}

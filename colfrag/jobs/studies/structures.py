@@ -1,0 +1,100 @@
+"""What a study needs of its structure, and the steps that columns and frames share."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from colfrag.analysis.columns.predictions import Prediction
+from colfrag.analysis.demand.equivalent_oscillator import EquivalentOscillator
+from colfrag.analysis.demand.fits import Lognormal
+from colfrag.analysis.demand.tracing import Structure
+from colfrag.analysis.fragility import assessment
+from colfrag.analysis.risk.intervals import UncertainCapacity
+from colfrag.analysis.risk.rates import HazardBins
+from colfrag.domain.calibration import Coefficients
+from colfrag.domain.column import Column
+from colfrag.domain.errors import AnalysisError, InputError, SolverError
+from colfrag.domain.limit_states import LimitState
+from colfrag.ingest.study_files import Study
+from colfrag.ingest.toml_files import read_model
+from colfrag.jobs.capacity import find_coefficients
+from colfrag.jobs.studies.ida import Trace
+from colfrag.jobs.studies.notes import Notes
+from colfrag.jobs.workers import Mishap, Workers
+from colfrag.warehouse.connection import Row
+
+Result = TypeVar("Result")
+TableRow = tuple[str, Row]
+
+PERIOD_RANGE_S = (0.02, 20.0)
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """`yield_sa_g` would bring an elastic oscillator to yield, and `reasons` says why a state has no capacity.
+
+    `rows` describe the model, and `damage_rows` gives any that rest on the dynamic analyses.
+    """
+
+    structure: Structure
+    oscillator: EquivalentOscillator
+    period_s: float
+    mass_t: float
+    collapse_drift: float
+    yield_sa_g: float
+    rows: list[TableRow]
+    capacities: dict[LimitState, UncertainCapacity] = field(default_factory=dict)
+    reasons: dict[LimitState, str] = field(default_factory=dict)
+    damage_rows: Callable[[Sequence[Trace], HazardBins], Iterable[TableRow]] = lambda _traces, _bins: ()
+
+
+def study_coefficients(study: Study, database: Path, notes: Notes) -> Coefficients:
+    name = study.settings.model
+    own = read_model(study.file("model", name)) if name.lower().endswith(".toml") else None
+    with study.blaming("model" if "model" in study.origins else "calibration"):
+        coefficients, warnings = find_coefficients(database, own.name if own else name, study.settings.calibration)
+        if own and own.settings != coefficients.model.settings:
+            raise InputError(
+                f"the calibration is of another model of this name. Run `colfrag recalibrate --model {name}`."
+            )
+    notes.warnings += warnings
+    return coefficients
+
+
+def drift_capacities(
+    column: Column, prediction: Prediction, coefficients: Coefficients
+) -> tuple[dict[LimitState, UncertainCapacity], dict[LimitState, str]]:
+    """Return the calibrated capacities, and why any state has none."""
+    found = assessment.column_capacities(column, prediction, coefficients)
+    capacities, reasons = {}, {}
+    for state in assessment.describe_capacities(column, prediction, coefficients, found):
+        if state.median_drift and state.beta:
+            errors = coefficients.states[state.limited_by or state.limit_state]
+            best = Lognormal(state.median_drift, state.beta)
+            capacities[state.limit_state] = UncertainCapacity(
+                best, errors.log_median_error or 0, errors.log_beta_error or 0
+            )
+        else:
+            reasons[state.limit_state] = str(state.reason)
+    return capacities, reasons
+
+
+def analysed(workers: Workers, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+    """Return the tasks' results in order. What a task explains with an AnalysisError is raised here."""
+    results: dict[int, Result] = {}
+    for place, outcome in workers.run((place, partial(_caught, task)) for place, task in enumerate(tasks)):
+        if isinstance(outcome, Mishap):
+            raise SolverError(f"The structure's model gave no result: {outcome.reason}.")
+        if isinstance(outcome, AnalysisError):
+            raise outcome
+        results[place] = outcome
+    return [results[place] for place in range(len(tasks))]
+
+
+def _caught(task: Callable[[], Result]) -> Result | AnalysisError:
+    try:
+        return task()
+    except AnalysisError as error:
+        return error
