@@ -17,7 +17,7 @@ import colfrag
 from colfrag.domain.response import RunStatus
 from colfrag.ingest.study_files import read_study
 from colfrag.jobs.progress import no_progress
-from colfrag.jobs.studies import assess, columns, motions
+from colfrag.jobs.studies import columns, demand, motions
 from colfrag.jobs.studies.ida import run_ida
 from colfrag.jobs.studies.notes import Notes
 from colfrag.jobs.workers import Workers
@@ -50,15 +50,16 @@ def main():
             stage.append(result)
             return run_ida(*arguments)
 
-    with tempfile.TemporaryDirectory() as scratch, mock.patch.object(assess, "run_ida", timed_ida):
+    with tempfile.TemporaryDirectory() as scratch, mock.patch.object(demand, "run_ida", timed_ida):
         database = Path(scratch, "benchmark.duckdb")
         with measured() as ours:
             summary = colfrag.assess(STUDY, database, report=Path(scratch, "report.html"), workers=2)
         widths = dict(colfrag.query(BRACKETS, database).to_numpy())
     study, notes = read_study(STUDY), Notes()
-    records = motions.choose(study, motions.gather(study, database, None, notes), no_progress, notes).motions
+    pool = motions.gather(study, database, None, notes)
+    records = motions.choose(study, pool, summary["period_s"], no_progress, notes).motions
     with Workers(1, time_limit_s=3600) as worker:
-        structure = columns.model(study, columns.describe(study, database, notes), worker, notes).structure
+        structure = columns.describe(study, database, notes).model(study, worker, notes).structure
         with measured() as plain:
             [(_, runs)] = worker.run([(None, partial(fixed_steps, structure, records, widths))])
     print(f"fixed steps: {plain.seconds:.1f} s, {runs} runs")

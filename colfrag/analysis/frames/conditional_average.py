@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from colfrag.analysis.columns.shear import shear_strength_n
 from colfrag.analysis.frames.eurocode import confinement_index
 from colfrag.domain.arrays import Floats
 from colfrag.domain.column import Column
@@ -30,18 +29,11 @@ class TestedRotation:
 
 def predictors(column: Column) -> list[float]:
     section = column.section
-    bars_n = section.steel_area_mm2 * section.bar.yield_mpa
-    # A rough flexural strength, in want of no section analysis: half of the bars and the axial load at their levers.
-    moment = (
-        0.4 * section.depth_mm * (bars_n + 1e3 * max(column.axial_load_kn, 0) * max(1 - column.axial_load_ratio, 0))
-    )
     return [
         column.axial_load_ratio,
         math.log(column.length_mm / section.depth_mm),
         math.log(section.concrete_strength_mpa),
         math.sqrt(confinement_index(section)),
-        math.log(moment / column.length_mm / shear_strength_n(column, section.depth_mm / 4, 0.29)),
-        float(section.has_round_core),
     ]
 
 

@@ -14,7 +14,7 @@ from colfrag.analysis.frames.limit_states import RESIDUAL_LIMIT, utilisations
 from colfrag.analysis.frames.opensees_model import HingedFrame
 from colfrag.analysis.solver.library import opensees
 from colfrag.analysis.solver.shaking import CollapseError, Shaking, with_finer_steps
-from colfrag.analysis.solver.stepping import NotConvergedError
+from colfrag.analysis.solver.stepping import NotConvergedError, Plan
 from colfrag.domain.arrays import Floats
 from colfrag.domain.limit_states import FrameState
 from colfrag.domain.motion import Motion
@@ -24,6 +24,7 @@ from colfrag.domain.response import Response, RunStatus
 REST_S = 5.0
 _STEPS_IN_A_PERIOD = 70
 _LONGEST_STEP_S = 0.02
+_UNBALANCED_SHARES = (0.005, 0.03, 0.15)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class SwayingFrame:
         step = motion.dt_s / math.ceil(motion.dt_s / longest - 1e-9)
         plan = self.model.plan(np.ones(len(nodes)))
         damping = ("rayleigh", (4 * math.pi * self.damping_ratio / self.period_s, 0.0, 0.0, 0.0))
-        run = Shaking(ops, replace(plan, build=[*plan.build, damping]))
+        run = _FrameShaking(ops, replace(plan, build=[*plan.build, damping]), self.model.largest_yield_moment_nmm)
         run.start(motion, scale)
         ops.recorder("EnvelopeElement", "-file", str(envelope), "-ele", *self.model.springs, "deformation")
         limits = [self.collapse_drift * height for height in frame.storey_heights_mm]
@@ -90,6 +91,27 @@ class SwayingFrame:
                 if abs(above - below) >= limit:
                     raise CollapseError(f"the drift of storey {storey} passed its limit")
         return np.array(rows), step
+
+
+class _FrameShaking(Shaking):
+    """With a degraded unloading stiffness, OpenSees's Hysteretic can reload a little low and then jump to its envelope.
+
+    A step that ends in that gap has no equilibrium, however short it is. So it may leave a small moment unbalanced at a
+    hinge, which the next step takes up.
+    """
+
+    def __init__(self, ops: ModuleType, plan: Plan, moment_nmm: float) -> None:
+        super().__init__(ops, plan)
+        self.moment_nmm = moment_nmm
+
+    def converges_otherwise(self, dt_s: float) -> bool:
+        self.algorithm = None
+        self.ops.algorithm("Newton")
+        for share in _UNBALANCED_SHARES:
+            self.ops.test("NormUnbalance", share * self.moment_nmm, 12)
+            if self.ops.analyze(1, dt_s) == 0:
+                return True
+        return super().converges_otherwise(dt_s)
 
 
 def _thinned(motion: Motion, longest_step_s: float) -> Motion:

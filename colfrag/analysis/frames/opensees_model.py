@@ -41,6 +41,11 @@ class HingedFrame:
     def floor_nodes(self) -> list[int]:
         return [self._nodes[1, floor, 1] for floor in self.frame.floors]
 
+    @property
+    def largest_yield_moment_nmm(self) -> float:
+        pairs = zip(self.frame.members, self.hinges, strict=True)
+        return max(1e6 * member.count * way.yield_moment_knm for member, hinge in pairs for way in hinge)
+
     def plan(self, lateral_pattern: Floats) -> Plan:
         """Return a push of the roof by forces in these proportions. Its force is the base shear, in kN."""
         shares = (1e3 * lateral_pattern / lateral_pattern.sum()).tolist()

@@ -10,7 +10,6 @@ from colfrag.analysis.solver.stepping import (
     KRYLOV,
     LINE_SEARCH,
     NEWTON,
-    Algorithm,
     NotConvergedError,
     Plan,
     Session,
@@ -102,13 +101,15 @@ class Shaking(Session):
         self.set_up_analysis("Transient", "Newmark", 0.5, 0.25)
 
     def advance(self, dt_s: float, halvings: int = _HALVINGS) -> None:
-        algorithms: tuple[Algorithm, ...] = (NEWTON,) if halvings > 2 else (NEWTON, *_FALLBACKS)
-        if any(self.converges(algorithm, dt_s) for algorithm in algorithms):
+        if self.converges(NEWTON, dt_s) or (halvings <= 2 and self.converges_otherwise(dt_s)):
             return
         if not halvings:
             raise NotConvergedError("no algorithm converged")
         self.advance(dt_s / 2, halvings - 1)
         self.advance(dt_s / 2, halvings - 1)
+
+    def converges_otherwise(self, dt_s: float) -> bool:
+        return any(self.converges(algorithm, dt_s) for algorithm in _FALLBACKS)
 
 
 class _Run(Shaking):
