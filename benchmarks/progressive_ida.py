@@ -3,7 +3,7 @@
 Usage: python benchmarks/progressive_ida.py DATABASE RECORDS
 
 DATABASE holds the calibrated PEER tests, and is copied. RECORDS is the folder of the FEMA P695 far-field set, of
-which each study takes 30. It runs for about a quarter of an hour on 2 cores.
+which each study takes 30. It runs for about 25 minutes on 2 cores.
 """
 
 import shutil

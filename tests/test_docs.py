@@ -6,12 +6,13 @@ from dataclasses import fields
 
 import pytest
 import typer
+from pydantic import BaseModel
 
 import colfrag
 from colfrag.cli.main import app
 from colfrag.domain.models import ModelSettings
 from colfrag.domain.properties import PROPERTIES
-from colfrag.ingest.study_schema import Section
+from colfrag.ingest import frame_schema, study_schema
 from tests.samples import PROJECT, read
 
 DOCS = PROJECT / "docs"
@@ -44,9 +45,15 @@ def test_every_property_and_setting_is_documented():
     assert [field.name for field in fields(ModelSettings) if f"`{field.name}`" not in page("models.md")] == []
 
 
-def test_every_key_of_a_study_is_documented():
-    keys = {key for section in Section.__subclasses__() for key in section.model_fields}
-    assert [key for key in keys if not re.search(rf"[`\[]{key}\b|## {key}\b", page("studies.md"))] == []
+@pytest.mark.parametrize(("schema", "name"), [(study_schema, "studies.md"), (frame_schema, "frames.md")])
+def test_every_key_of_a_study_and_of_a_frame_is_documented(schema, name):
+    keys = {
+        key
+        for section in vars(schema).values()
+        if section is not BaseModel
+        for key in getattr(section, "model_fields", ())
+    }
+    assert [key for key in keys if not re.search(rf"[`\[]{key}\b|## {key}\b", page(name))] == []
 
 
 def test_the_example_corrections_load():

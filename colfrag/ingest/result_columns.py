@@ -174,7 +174,7 @@ def _role(title: str) -> str | None:
 
 def _head(rows: list[list[str]]) -> tuple[int | None, int]:
     """Return the row of titles, if there is one, and the first row of data. Text further down is never a title."""
-    has_numbers = [any(map(is_reading, cells)) for cells in rows]
+    has_numbers = [any(is_reading(cell) or cell.lower() == "inf" for cell in cells) for cells in rows]
     if not any(has_numbers):
         raise InputError("there are no rows of numbers.", line=1)
     texts = [at for at in range(min(len(rows) - 1, 50)) if not has_numbers[at] and any(has_numbers[at:])]

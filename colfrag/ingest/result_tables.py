@@ -105,6 +105,10 @@ def _capacities(table: ResultColumns, taken: dict[str, int]) -> RecordCapacities
         raise InputError(
             f"{table.describe(taken['status'])} is not read. Flag the records that stood in a column censored."
         )
+    if "record" in taken:
+        names = table.cells(taken["record"])
+        firsts = np.unique(names, return_index=True)[1]
+        table.refuse(~np.isin(range(len(names)), firsts), "the record comes again, but there is no column of demands.")
     intensity = table.numbers(taken["intensity"], may_collapse=True)
     table.refuse(
         ~(intensity > 0) | np.isinf(intensity),

@@ -101,9 +101,11 @@ def test_counts_and_capacities():
         ("im,drift,status\n1,0.02,ok\n2,0.09,failed\n", "line 3: .* may or may not"),
         ("pga,drift_x,sa,drift_y\n1,2,3,4\n", "--intensity COLUMN"),
         (LONG + "A,2,999\nB,2,999\n", "999 looks like a code"),
+        ("record,sa\nA,1\nA,2\n", "line 3: the record comes again"),
+        ("inf\n1\n2\n", "line 1: each record needs"),
         ("Hello\n", "no rows of numbers"),
     ],
-    ids=range(22),
+    ids=range(24),
 )
 def test_bad_tables_are_refused(text, cause):
     with pytest.raises(InputError, match=cause):
