@@ -19,7 +19,9 @@ def test_the_wheel_holds_every_file_of_the_package():
     subprocess.run(build, cwd=PROJECT, check=True, capture_output=True)
     [wheel] = Path().glob("*.whl")
     files = {
-        path.relative_to(PROJECT).as_posix() for path in (PROJECT / "colfrag").rglob("*.*") if path.suffix != ".pyc"
+        path.relative_to(PROJECT).as_posix()
+        for path in (PROJECT / "colfrag").rglob("*.*")
+        if "__pycache__" not in path.parts
     }
     assert files <= set(zipfile.ZipFile(wheel).namelist())
 

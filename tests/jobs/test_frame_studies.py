@@ -35,7 +35,9 @@ def test_every_step_is_stored(own_frame_study):
 
 def test_the_rates_follow_from_the_runs_by_plain_sums(own_frame_study):
     hazard = np.log(rows("SELECT intensity, annual_rate FROM study_hazard WHERE annual_rate > 0"))
-    runs = colfrag.query("FROM ida_runs WHERE status = 'complete'")
+    runs = colfrag.query(
+        "FROM ida_runs JOIN frame_chord_rotations USING (motion, intensity) WHERE member = 1 ORDER BY intensity"
+    )
     normal = stats.norm.ppf((np.arange(4000) + 0.5) / 4000)
 
     def reached(demands, capacity):
@@ -53,7 +55,7 @@ def test_the_rates_follow_from_the_runs_by_plain_sums(own_frame_study):
     [(median, beta, column_rate)] = rows(
         "SELECT median_drift, beta, annual_rate FROM frame_column_rates WHERE member = 1 AND limit_state = 'yield'"
     )
-    intensities = reached(lambda own: [peaks[0] for peaks in own["chord_rotations"]], median * np.exp(beta * normal))
+    intensities = reached(lambda own: own["peak_rotation"].to_numpy(), median * np.exp(beta * normal))
     assert rate(intensities) == pytest.approx(column_rate, rel=0.06)
 
 

@@ -126,11 +126,17 @@ def test_doubtful_settings_are_warned_of(own_study):
         ("period_s = 0.5", "period_s = 1\ncollapse_drift = 0.02"),
         ('code = "asce_7_16", sds_g = 1.0, sd1_g = 0.6', "periods_s = [0.1, 0.2, 0.8], sa_g = [1, 1, 1]"),
         ("distance_km = 10", "distance_km = 150"),
-        ('"sadigh_1997"', '"sadigh_1997"\ntruncation = 0'),
     )
     text = "".join(summary["warnings"])
     assert all(part in text for part in parts)
-    assert "ends too soon" not in text
+
+
+def test_a_hazard_that_falls_to_nothing_does_not_end_too_soon(own_study):
+    points = "SA(0.5) (g),Annual rate\n0.001,0.1\n0.1,0.05\n0.5,0.01\n"
+    for ending, is_warned in (("", True), ("0.501,0\n", False)):
+        write_files({"h.csv": points + ending})
+        summary = rerun((STUDY_HAZARD, '[hazard]\nfile = "h.csv"\n'))
+        assert ("ends too soon" in "".join(summary["warnings"])) == is_warned
 
 
 def at2(motion, component="90"):

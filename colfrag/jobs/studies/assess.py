@@ -28,7 +28,7 @@ _GENERAL_ASSUMPTIONS = (
     "each motion acts alone, in one direction, and is scaled as it is to each intensity",
     "damage depends on peak deformations, and a collapse counts as reaching every state",
     "earthquakes come independently of each other, and the structure is repaired after each",
-    "the intervals hold the scatter of the records and of the calibration, but not the uncertainty of the hazard",
+    "the intervals hold the scatter of the records and of any calibrated capacity, but not the hazard's uncertainty",
 )
 _NOT_IN_THE_SUMMARY = ("created_at", "settings", "data_key")
 

@@ -155,7 +155,9 @@ def _fragilities(tables: Tables, measure: str) -> Chart:
     lines = [_state_line(row["limit_state"], row["intensity"], row["probability"]) for row in rows]
     levels = rows[-1]["intensity"]
     last = levels[min(np.searchsorted(rows[-1]["probability"], 0.99), len(levels) - 1)]
-    caption = "They hold the scatter of both the motions and the calibrated capacities."
+    caption = "They hold the scatter of " + (
+        "the motions alone." if tables["frames"] else "both the motions and the calibrated capacities."
+    )
     return Chart(
         "Fragilities", caption, Axis(measure, False, 0, last), Axis("Probability of the state", False, 0, 1.01), lines
     )

@@ -118,8 +118,6 @@ SELECT
     residual_drift,  -- Frames: size of the roof's mean drift in the 5 s after the motion.
     significant_damage_ratio,  -- Frames: 1 or more if the run reaches that state.
     near_collapse_ratio,  -- Frames: the same.
-    storey_drifts,  -- Frames: the peak drift of each storey, from the bottom.
-    chord_rotations,  -- Frames: the peak at either end of each member, by its number in frame_members.
     reason  -- Why and when any other ended.
 FROM colfrag_store.ida_runs ORDER BY study, motion, intensity;
 

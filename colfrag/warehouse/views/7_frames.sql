@@ -10,12 +10,13 @@ SELECT
     rotation_beta  -- Log standard deviation of that ratio.
 FROM colfrag_store.frames;
 
-CREATE OR REPLACE VIEW frame_modes AS  -- The modes of the elastic frame, with P-delta.
+CREATE OR REPLACE VIEW frame_modes AS  -- The modes of the elastic frame, with P-delta: one row a mode and floor.
 SELECT
     study,  -- The study.
     m.mode,  -- From 1, the longest.
     period_s,  -- Its period.
-    shape,  -- The floors' displacements from the bottom, with 1 at the roof.
+    generate_subscripts(m.shape, 1) AS floor,  -- From 1.
+    unnest(m.shape) AS shape,  -- The floor's displacement over the roof's.
     equivalent_mass_t,  -- The sum of the masses times the shape.
     participation_factor,  -- For that shape.
     mass_share  -- Its effective mass over the whole.
@@ -70,6 +71,24 @@ SELECT
     start_state,  -- elastic, yielded, past_cap or past_ultimate.
     end_state  -- The same at its end.
 FROM colfrag_store.frame_hinge_states;
+
+CREATE OR REPLACE VIEW frame_storey_drifts AS  -- The peak drift of each storey in each complete run.
+SELECT
+    study,  -- The study.
+    motion,  -- The motion.
+    intensity,  -- The intensity that it was scaled to.
+    generate_subscripts(storey_drifts, 1) AS storey,  -- From 1.
+    unnest(storey_drifts) AS peak_drift  -- The storey's drift ratio.
+FROM colfrag_store.ida_runs;
+
+CREATE OR REPLACE VIEW frame_chord_rotations AS  -- The peak chord rotation of each member in each complete run.
+SELECT
+    study,  -- The study.
+    motion,  -- The motion.
+    intensity,  -- The intensity that it was scaled to.
+    generate_subscripts(chord_rotations, 1) AS member,  -- The member's number.
+    unnest(chord_rotations) AS peak_rotation  -- The larger of its two ends, in radians.
+FROM colfrag_store.ida_runs;
 
 CREATE OR REPLACE VIEW frame_column_rates AS  -- How often each column reaches each calibrated state, as a cantilever of half its height. The frame's collapse counts as reaching all.
 SELECT
