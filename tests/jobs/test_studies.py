@@ -136,7 +136,7 @@ def test_a_hazard_that_falls_to_nothing_does_not_end_too_soon(own_study):
     for ending, is_warned in (("", True), ("0.501,0\n", False)):
         write_files({"h.csv": points + ending})
         summary = rerun((STUDY_HAZARD, '[hazard]\nfile = "h.csv"\n'))
-        assert ("ends too soon" in "".join(summary["warnings"])) == is_warned
+        assert any("ends too soon" in one and "cover_spalling" in one for one in summary["warnings"]) == is_warned
 
 
 def at2(motion, component="90"):
