@@ -69,7 +69,7 @@ def _refuse_repeats(results: Demands, members: _Members) -> None:
         if is_repeat.any():
             raise AnalysisError(
                 f"a record has several demands at the intensity {results.intensity[own[is_repeat.argmax()]]:g}. "
-                "Keep the largest of its storeys, and give each component a name of its own"
+                "Keep the largest of its storeys, and give each component a name of its own; or give --kind cloud"
             )
 
 
