@@ -45,6 +45,12 @@ class History:
         return float(np.trapezoid(self.force_kn, self.displacement_mm)) / 1e3
 
     @property
+    def enclosed_area_kn_mm(self) -> float:
+        """The area between the path and the chord that closes it."""
+        displacement, force = self.displacement_mm, self.force_kn
+        return 1e3 * self.work_knm + float((force[0] + force[-1]) / 2 * (displacement[0] - displacement[-1]))
+
+    @property
     def force_opposes_displacement(self) -> bool:
         """Whether the sign of the force is the wrong way round: the column would give out energy."""
         return self.work_knm < 0 and float(np.diff(self.force_kn) @ np.diff(self.displacement_mm)) < 0

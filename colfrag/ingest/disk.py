@@ -11,7 +11,7 @@ from colfrag.domain.read_options import ReadOptions, Subject
 from colfrag.domain.sources import FileContents
 from colfrag.ingest.accelerograms.search_report import reports_beside
 from colfrag.ingest.formats import Reading, read_contents
-from colfrag.ingest.text import file_bytes
+from colfrag.ingest.text import file_bytes, naming
 
 
 def seen_from(path: Path, options: ReadOptions) -> ReadOptions:
@@ -40,11 +40,8 @@ def companions_key(reading: Reading) -> str | None:
 
 def read_file(path: Path, options: ReadOptions, subject: Subject | None) -> list[FileContents]:
     """Read a file that is not to be stored."""
-    try:
+    with naming(path):
         return read_contents(file_bytes(path), plan_reading(path, seen_from(path, options), subject))
-    except InputError as error:
-        error.path = path
-        raise
 
 
 def read_wanted(path: Path, options: ReadOptions, subject: Subject) -> list[FileContents]:

@@ -45,7 +45,5 @@ def history_contents(
 
 def enclosed_share(history: History) -> float:
     """Return the area that the path and its closing chord enclose, over that of the rectangle round it."""
-    displacement, force = history.displacement_mm, history.force_kn
-    rectangle = float(np.ptp(displacement)) * float(np.ptp(force))
-    chord = float((force[0] + force[-1]) / 2 * (displacement[0] - displacement[-1]))
-    return (1e3 * history.work_knm + chord) / rectangle if rectangle else 0.0
+    rectangle = float(np.ptp(history.displacement_mm)) * float(np.ptp(history.force_kn))
+    return history.enclosed_area_kn_mm / rectangle if rectangle else 0.0

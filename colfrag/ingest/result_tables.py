@@ -7,7 +7,7 @@ import numpy as np
 from colfrag.domain.analysis_results import AnalysisKind, AnalysisResults, Demands, RecordCapacities, StripeCounts
 from colfrag.domain.errors import InputError
 from colfrag.ingest.result_columns import ResultColumns, TableOptions
-from colfrag.ingest.text import decode, file_bytes, quoted
+from colfrag.ingest.text import decode, file_bytes, naming, quoted
 from colfrag.ingest.unsettled import ask_for
 from colfrag.ingest.workbooks import is_workbook, sheet_texts
 
@@ -16,11 +16,8 @@ _CODE_OVER_DEMAND = 10
 
 def read_results(path: Path, options: TableOptions) -> tuple[AnalysisResults, list[str]]:
     """Return the results, and notes on how the table was read."""
-    try:
+    with naming(path):
         return parse_results(file_bytes(path), options)
-    except InputError as error:
-        error.path = path
-        raise
 
 
 def parse_results(data: bytes, options: TableOptions) -> tuple[AnalysisResults, list[str]]:
@@ -117,7 +114,7 @@ def _capacities(table: ResultColumns, taken: dict[str, int]) -> RecordCapacities
     return RecordCapacities(intensity, table.flags(taken.get("censored")))
 
 
-def _demands(table: ResultColumns, taken: dict[str, int]) -> Demands | RecordCapacities:
+def _demands(table: ResultColumns, taken: dict[str, int]) -> Demands:
     intensity, collapsed = table.numbers(taken["intensity"]), table.flags(taken.get("collapsed"))
     if "status" in taken and "collapsed" not in taken:
         collapsed = table.collapsed_by_status(taken["status"])

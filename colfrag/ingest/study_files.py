@@ -15,8 +15,8 @@ from colfrag.domain.seismic_sources import Place, Recurrence, Site, Source, Sour
 from colfrag.domain.spectra import EUROCODE_8_SHAPES, Spectrum, TabulatedSpectrum, asce_7_spectrum, eurocode_8_spectrum
 from colfrag.ingest import study_schema, toml_mistakes
 from colfrag.ingest.study_schema import EarthquakeSource, Hazard, StudyFile, TargetSpectrum
-from colfrag.ingest.text import quoted
-from colfrag.ingest.toml_files import load_toml, naming
+from colfrag.ingest.text import naming, quoted
+from colfrag.ingest.toml_files import load_toml
 from colfrag.ingest.toml_mistakes import Key
 
 _DEPTHS_IN_A_RANGE = 20

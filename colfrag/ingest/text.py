@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +30,16 @@ class DecodedText:
 
     text: str
     assumed_encoding: str | None = None
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Name the file in any input error."""
+    try:
+        yield
+    except InputError as error:
+        error.path = path
+        raise
 
 
 def file_bytes(path: Path) -> bytes:

@@ -4,7 +4,6 @@ import difflib
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ from colfrag.domain.specimen import IssueKind
 from colfrag.ingest import completion
 from colfrag.ingest.delimited import at_line
 from colfrag.ingest.merge import Draft
-from colfrag.ingest.text import decode, file_bytes, quoted
+from colfrag.ingest.text import decode, file_bytes, line_at, naming, quoted
 from colfrag.ingest.values import NUMERIC_PROPERTIES, parse_value, require_essentials
 
 _OF_TESTS_ONLY = {
@@ -88,15 +87,6 @@ def read_model(path: Path) -> Model:
     return Model(heading["name"], description, settings)
 
 
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        error.path = path
-        raise
-
-
 def load_toml(path: Path) -> tuple[str, dict[str, Any]]:
     text = decode(file_bytes(path)).text
     try:
@@ -109,7 +99,7 @@ def _located(text: str, entries: Mapping[str, Any], known: Collection[str]) -> I
     """Yield each key with its value and line."""
     for key, value in entries.items():
         place = re.search(rf"^[ \t\[\"']*{re.escape(key)}\b", text, re.MULTILINE)
-        line = text.count("\n", 0, place.start()) + 1 if place else 0
+        line = line_at(text, place.start()) if place else 0
         if key not in known:
             nearest = difflib.get_close_matches(key, known, n=1, cutoff=0.4)
             hint = f' The nearest key is "{nearest[0]}".' if nearest else ""

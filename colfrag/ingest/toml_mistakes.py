@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from colfrag.domain.errors import InputError
-from colfrag.ingest.text import quoted
+from colfrag.ingest.text import line_at, quoted
 
 Key = Sequence[str | int]
 
@@ -51,7 +51,7 @@ def line_of(text: str, key: Key) -> int:
             if found := list(pattern.finditer(text, place)):
                 is_one_of_many = isinstance(following, int) and "[[" in found[0][0] and following < len(found)
                 place = found[following if is_one_of_many and isinstance(following, int) else 0].start()
-                line = text.count("\n", 0, place) + 1
+                line = line_at(text, place)
     return line
 
 

@@ -9,7 +9,7 @@ from colfrag.analysis.columns.description import ColumnModel
 from colfrag.analysis.columns.opensees_model import dynamic_plan, opensees_plan
 from colfrag.analysis.columns.predictions import push_targets_mm
 from colfrag.analysis.solver.library import opensees
-from colfrag.analysis.solver.shaking import DynamicPlan, shake
+from colfrag.analysis.solver.shaking import DynamicPlan, mass_damping_per_s, shake
 from colfrag.analysis.solver.stepping import follow
 from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import AnalysisError
@@ -45,7 +45,7 @@ class SwayingColumn:
         return shake(opensees(), self.plan(), motion, scale)
 
     def plan(self) -> DynamicPlan:
-        damping = 4 * math.pi * self.damping_ratio / self.period_s
+        damping = mass_damping_per_s(self.damping_ratio, self.period_s)
         static, limits = dynamic_plan(self.model, self.mass_t, damping)
         return DynamicPlan(
             static, self.model.length_mm, self.period_s, self.collapse_drift, self.collapse_meaning, limits

@@ -13,7 +13,7 @@ from scipy.signal import resample_poly
 from colfrag.analysis.frames.limit_states import RESIDUAL_LIMIT, utilisations
 from colfrag.analysis.frames.opensees_model import HingedFrame
 from colfrag.analysis.solver.library import opensees
-from colfrag.analysis.solver.shaking import CollapseError, Shaking, with_finer_steps
+from colfrag.analysis.solver.shaking import CollapseError, Shaking, mass_damping_per_s, with_finer_steps
 from colfrag.analysis.solver.stepping import NotConvergedError, Plan
 from colfrag.domain.arrays import Floats
 from colfrag.domain.limit_states import FrameState
@@ -76,7 +76,7 @@ class SwayingFrame:
         motion = _thinned(motion, longest)
         step = motion.dt_s / math.ceil(motion.dt_s / longest - 1e-9)
         plan = self.model.plan(np.ones(len(nodes)))
-        damping = ("rayleigh", (4 * math.pi * self.damping_ratio / self.period_s, 0.0, 0.0, 0.0))
+        damping = ("rayleigh", (mass_damping_per_s(self.damping_ratio, self.period_s), 0.0, 0.0, 0.0))
         run = _FrameShaking(ops, replace(plan, build=[*plan.build, damping]), self.model.largest_yield_moment_nmm)
         run.start(motion, scale)
         ops.recorder("EnvelopeElement", "-file", str(envelope), "-ele", *self.model.springs, "deformation")

@@ -122,8 +122,7 @@ def _cycle(history: History, number: int, peaks: list[int], start: float, end: f
     upper, lower = int(tips.displacement_mm.argmax()), int(tips.displacement_mm.argmin())
     travel, between_peaks = float(np.ptp(tips.displacement_mm)), float(tips.force_kn[upper] - tips.force_kn[lower])
     width, force_range = float(np.ptp(displacement)), float(np.ptp(force))
-    closing_chord = float((force[0] + force[-1]) / 2 * (displacement[0] - displacement[-1]))
-    area = 1e3 * path.work_knm + closing_chord
+    area = path.enclosed_area_kn_mm
     # More area than the rectangle means many loops that were each too small to count.
     is_loop = is_complete and travel > 0 and force_range > 0 and area <= (1 + 1e-9) * width * force_range
     has_stiffness = is_loop and between_peaks > 0

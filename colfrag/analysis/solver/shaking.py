@@ -51,6 +51,11 @@ class CollapseError(Exception):
     """A converged state lies beyond a limit."""
 
 
+def mass_damping_per_s(damping_ratio: float, period_s: float) -> float:
+    """Return the factor on the mass that gives this damping at this period."""
+    return 4 * math.pi * damping_ratio / period_s
+
+
 def with_finer_steps(ops: ModuleType, attempt: Callable[[int], Response]) -> Response:
     """Make the attempt, which is told how much finer its steps must be, until it ends in a result or a collapse."""
     reason = ""

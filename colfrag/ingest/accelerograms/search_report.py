@@ -9,6 +9,7 @@ from colfrag.domain.errors import InputError
 from colfrag.domain.motion import Motion
 from colfrag.ingest.delimited import at_line, plain_title
 from colfrag.ingest.numerals import decimal_mark, is_number, parse_number
+from colfrag.ingest.text import line_at
 
 _NAME = "_searchresults"
 _TITLE_ROW = re.compile(r'^[ "]*Result ID[ "]*([,;\t]).*Acc\. Filename', re.MULTILINE)
@@ -41,7 +42,7 @@ def read_search_report(text: str) -> Events | None:
     found = _TITLE_ROW.search(text[:100_000])
     if not found:
         return None
-    first_line = text.count("\n", 0, found.start()) + 1
+    first_line = line_at(text, found.start())
     lines = text[found.start() :].split("\n")
     try:
         rows = [next(csv.reader([line], delimiter=found[1], skipinitialspace=True), []) for line in lines]

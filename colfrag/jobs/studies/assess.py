@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -42,7 +42,6 @@ class _Inputs:
     pool: motions.MotionPool
     hazard: hazard.HazardInput
     curve: HazardCurve | None
-    verify: bool = False
 
 
 def assess(
@@ -71,7 +70,7 @@ def assess(
         before = study_file(connection, name)
     with Workers(workers) as pool:
         require_solver(pool)
-        tables, computed = _analyse(replace(inputs, verify=verify), target, pool, progress, notes)
+        tables, computed = _analyse(inputs, target, pool, progress, notes, verify=verify)
     if before not in (None, str(Path(path).resolve())):
         notes.warnings.append(f'this replaces the study "{name}" of {before} in the database. Set name to keep both')
     notes.assumptions += _GENERAL_ASSUMPTIONS
@@ -109,7 +108,7 @@ def _read_inputs(path: Path, database: Path, folder: Path | None, notes: Notes) 
 
 
 def _analyse(
-    inputs: _Inputs, database: Path, workers: Workers, progress: Progress, notes: Notes
+    inputs: _Inputs, database: Path, workers: Workers, progress: Progress, notes: Notes, *, verify: bool
 ) -> tuple[dict[str, list[Row]], int]:
     study = inputs.study
     modelled = inputs.structure.model(study, workers, notes)
@@ -118,7 +117,7 @@ def _analyse(
     curve = inputs.curve or hazard.curve_for(study, inputs.hazard, measure)
     chosen = motions.choose(study, inputs.pool, modelled.period_s, progress, notes)
     traces = demand.traces_for(study, chosen.motions, measure, modelled)
-    ida = demand.analyse(traces, modelled, study.settings.ida, database, workers, progress, notes, verify=inputs.verify)
+    ida = demand.analyse(traces, modelled, study.settings.ida, database, workers, progress, notes, verify=verify)
 
     curves = [trace.curve for trace in ida.used]
     integrated = hazard.as_integrated(study, curve, notes)
@@ -137,7 +136,7 @@ def _analyse(
         }
     )
     tables["damage_rates"] = [asdict(state) for state in outcome.states]
-    all_curves = [trace.curve for trace in ida.traces if inputs.verify and trace.has_result]
+    all_curves = [trace.curve for trace in ida.traces if verify and trace.has_result]
     for table, row in (
         *modelled.rows,
         *modelled.damage_rows(ida.used, vulnerability.bins),

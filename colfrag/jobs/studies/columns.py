@@ -1,6 +1,5 @@
 """A study's column: its description and calibration, and then its model, mass and capacities."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,7 @@ from colfrag.analysis.columns.fibre_model import build_column
 from colfrag.analysis.columns.predictions import Prediction, predict
 from colfrag.analysis.demand.equivalent_oscillator import EquivalentOscillator, idealise
 from colfrag.analysis.fragility import assessment
+from colfrag.analysis.solver.shaking import mass_damping_per_s
 from colfrag.domain.calibration import Coefficients
 from colfrag.domain.column import Column
 from colfrag.domain.errors import InputError
@@ -19,7 +19,8 @@ from colfrag.domain.models import ModelSettings
 from colfrag.domain.specimen import IssueKind
 from colfrag.domain.units import GRAVITY_MM_PER_S2
 from colfrag.ingest.study_files import Study
-from colfrag.ingest.toml_files import describe_column, naming, read_column
+from colfrag.ingest.text import naming
+from colfrag.ingest.toml_files import describe_column, read_column
 from colfrag.ingest.values import specimen_id
 from colfrag.jobs.catalogue import current_catalogue
 from colfrag.jobs.studies.notes import Notes
@@ -119,7 +120,7 @@ def _model(study: Study, described: DescribedColumn, workers: Workers, notes: No
     yield_mm = built.yield_estimate_mm * built.length_mm / built.measured_length_mm
     return Modelled(
         structure,
-        EquivalentOscillator(backbone, mass, 1.0, built.length_mm, 4 * math.pi * given.damping_ratio / period),
+        EquivalentOscillator(backbone, mass, 1.0, built.length_mm, mass_damping_per_s(given.damping_ratio, period)),
         period,
         mass,
         collapse_drift,

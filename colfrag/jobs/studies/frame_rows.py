@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 
-from colfrag.analysis.demand.curves import IdaCurve
 from colfrag.analysis.demand.demand_model import fit_demand_model
 from colfrag.analysis.frames.conditional_average import ConditionalAverage
 from colfrag.analysis.frames.elastic import ElasticState
@@ -13,7 +13,7 @@ from colfrag.analysis.frames.pushover import FramePushover
 from colfrag.analysis.risk.intervals import UncertainCapacity
 from colfrag.analysis.risk.rates import HazardBins, Vulnerability, probability_in
 from colfrag.domain.limit_states import FrameState, LimitState
-from colfrag.domain.response import RunStatus
+from colfrag.domain.response import Response
 from colfrag.jobs.studies.ida import Trace
 from colfrag.jobs.studies.structures import TableRow
 
@@ -61,14 +61,7 @@ def column_rate_rows(
     columns: Mapping[int, ColumnCapacities], life_years: float, traces: Sequence[Trace], bins: HazardBins
 ) -> Iterator[TableRow]:
     for place, (capacities, reasons) in columns.items():
-        curves = [
-            IdaCurve.from_runs(
-                (intensity, run.chord_rotations[place] if run.chord_rotations else math.inf)
-                for intensity, run in trace.runs.items()
-                if run.status is not RunStatus.FAILED
-            )
-            for trace in traces
-        ]
+        curves = [trace.curve_of(partial(_chord_rotation, place)) for trace in traces]
         best = {state: capacity.best for state, capacity in capacities.items()}
         rates = Vulnerability(bins, fit_demand_model(curves, bins.intensity), best).annual_rates
         for state in LimitState:
@@ -77,3 +70,7 @@ def column_rate_rows(
                 chance = {"annual_rate": rates[state], "probability_in_life": probability_in(life_years, rates[state])}
                 row |= {"median_drift": best[state].median, "beta": best[state].beta, **chance}
             yield "frame_column_rates", row
+
+
+def _chord_rotation(member: int, response: Response) -> float | None:
+    return response.chord_rotations[member] if response.chord_rotations else None

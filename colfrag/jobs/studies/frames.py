@@ -17,6 +17,7 @@ from colfrag.analysis.frames.elastic import ElasticState, elastic_state
 from colfrag.analysis.frames.limit_states import hinge_states
 from colfrag.analysis.frames.opensees_model import HingedFrame
 from colfrag.analysis.frames.pushover import FramePushover, push_over
+from colfrag.analysis.solver.shaking import mass_damping_per_s
 from colfrag.domain.calibration import Coefficients
 from colfrag.domain.column import Column, FailureMode
 from colfrag.domain.errors import InputError
@@ -112,7 +113,7 @@ def _model(study: Study, described: DescribedFrame, workers: Workers, notes: Not
     model = HingedFrame(frame, tuple(hinges.member_hinges(frame, elastic.gravity, average)))
     [push] = analysed(workers, [partial(push_over, model, mode, given.collapse_drift)])
     backbone = idealise(push.drift, push.shear_kn, mode.stiffness_kn(frame), push.collapse_drift)
-    damping = 4 * math.pi * given.damping_ratio / mode.period_s
+    damping = mass_damping_per_s(given.damping_ratio, mode.period_s)
     oscillator = EquivalentOscillator(
         backbone, mode.equivalent_mass_t, mode.participation_factor, frame.height_mm, damping
     )

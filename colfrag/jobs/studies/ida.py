@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Generic, Self, TypeVar
 
@@ -44,16 +45,19 @@ class Trace:
 
     @property
     def curve(self) -> IdaCurve:
-        """A run that failed says nothing, so it is left out."""
-        known = {intensity: one for intensity, one in self.runs.items() if one.status is not RunStatus.FAILED}
+        is_frame = any(response.near_collapse_ratio is not None for response in self.runs.values())
+        judged = {
+            str(state): self.curve_of(attrgetter(f"{state}_ratio")).intensity_at(1) for state in FrameState if is_frame
+        }
+        return replace(self.curve_of(attrgetter("peak_drift")), judged_intensities=judged)
 
-        def along(name: str) -> IdaCurve:
-            values = (getattr(response, name) for response in known.values())
-            return IdaCurve.from_runs(zip(known, (math.inf if one is None else one for one in values), strict=True))
-
-        is_frame = any(response.near_collapse_ratio is not None for response in known.values())
-        judged = {str(state): along(f"{state}_ratio").intensity_at(1) for state in FrameState if is_frame}
-        return replace(along("peak_drift"), judged_intensities=judged)
+    def curve_of(self, demand: Callable[[Response], float | None]) -> IdaCurve:
+        """A collapse has no demand. A run that failed says nothing, so it is left out."""
+        return IdaCurve.from_runs(
+            (intensity, math.inf if (value := demand(response)) is None else value)
+            for intensity, response in self.runs.items()
+            if response.status is not RunStatus.FAILED
+        )
 
 
 def run_ida(database: Path, structure: Structure, traces: Sequence[Trace], workers: Workers, progress: Progress) -> int:
