@@ -20,7 +20,7 @@ from colfrag.jobs.progress import no_progress
 from colfrag.jobs.studies import columns, demand, motions
 from colfrag.jobs.studies.ida import run_ida
 from colfrag.jobs.studies.notes import Notes
-from colfrag.jobs.workers import Workers
+from colfrag.jobs.workers import LocalWorkers
 
 STUDY = Path(__file__).parents[1] / "examples" / "column.toml"
 BRACKETS = """
@@ -58,7 +58,7 @@ def main():
     study, notes = read_study(STUDY), Notes()
     pool = motions.gather(study, database, None, notes)
     records = motions.choose(study, pool, summary["period_s"], no_progress, notes).motions
-    with Workers(1, time_limit_s=3600) as worker:
+    with LocalWorkers(1, time_limit_s=3600) as worker:
         structure = columns.describe(study, database, notes).model(study, worker, notes).structure
         with measured() as plain:
             [(_, runs)] = worker.run([(None, partial(fixed_steps, structure, records, widths))])

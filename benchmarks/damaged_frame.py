@@ -23,11 +23,11 @@ from colfrag.domain.read_options import ReadOptions
 from colfrag.ingest.study_files import read_study
 from colfrag.jobs.progress import no_progress
 from colfrag.jobs.studies import frame_models, frames
-from colfrag.jobs.studies.ida import Trace, run_ida
+from colfrag.jobs.studies.ida import Runner, Trace, run_ida
 from colfrag.jobs.studies.motions import one_record
 from colfrag.jobs.studies.notes import Notes
-from colfrag.jobs.studies.structures import analysed
-from colfrag.jobs.workers import Workers
+from colfrag.jobs.workers import LocalWorkers
+from colfrag.warehouse.upgrades import create
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "frame_damaged.toml"
 #: The other pairs are drawn at random, and scaled to these spectral accelerations at the frame's period.
@@ -70,11 +70,12 @@ class Frames:
 def speed(own, mainshock, records, database, workers):
     """The damaged model's time includes making it."""
     seconds = []
+    create(database)
     for make in (partial(own.damaged, mainshock, 3), partial(Sequenced, own.intact, mainshock, 3)):
         start, traces = time.perf_counter(), [Trace(one, one.pga_g, DriftLadder(0.1, 0.004, 0.04)) for one in records]
-        runs = run_ida(database, analysed(workers, [make])[0], traces, workers, no_progress)
+        run_ida(runner := Runner(database, workers, no_progress), [(workers.results([make], "The model")[0], traces)])
         seconds.append(time.perf_counter() - start)
-        print(f"  {runs} runs in {seconds[-1]:.0f} s")
+        print(f"  {runner.computed} runs in {seconds[-1]:.0f} s")
     print(
         f"IDA of the damaged model is {seconds[1] / seconds[0]:.1f} times as fast as that of the sequence", flush=True
     )
@@ -82,7 +83,7 @@ def speed(own, mainshock, records, database, workers):
 
 def other_pairs(own, records, workers):
     pairs = list(zip(records[:PAIRS], records[PAIRS : 2 * PAIRS], strict=True))
-    errors = np.array(analysed(workers, [partial(own.errors_percent, *pair) for pair in pairs]))
+    errors = np.array(workers.results([partial(own.errors_percent, *pair) for pair in pairs], "A pair"))
     for name, values in zip(("the damaged model", "ignoring the mainshock"), errors.T, strict=True):
         print(f"{name}: median error {np.median(np.abs(values)):.1f}% of {values.round().tolist()}", flush=True)
 
@@ -101,7 +102,7 @@ if __name__ == "__main__":
     files = np.random.default_rng(0).permutation(sorted(folder.glob("*.AT2")))
     first, *drawn = (one_record(path, ReadOptions(), Notes()) for path in (el_centro, *files))
     with tempfile.TemporaryDirectory() as name:
-        with Workers(2) as pool:
+        with LocalWorkers(2) as pool:
             speed(Frames(), first, drawn[:2], Path(name) / "speed.duckdb", pool)
             other_pairs(Frames(), drawn, pool)
         paper_s_study(el_centro, folder, Path(name))

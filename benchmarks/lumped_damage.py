@@ -17,7 +17,7 @@ from colfrag.analysis.motions.spectra import elastic_spectrum_g
 from colfrag.ingest.study_files import read_study, target_spectrum
 from colfrag.jobs.studies import frame_models, frames
 from colfrag.jobs.studies.notes import Notes
-from colfrag.jobs.workers import Workers
+from colfrag.jobs.workers import LocalWorkers
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "frame_lumped_damage.toml"
 #: Both models stand at these, so that every run is of the whole record.
@@ -37,7 +37,7 @@ def timed(structure, runs):
 
 
 def in_a_worker(structure, runs):
-    with Workers(1) as workers:
+    with LocalWorkers(1) as workers:
         [(_, outcome)] = workers.run([(None, partial(timed, structure, runs))])
     return outcome
 

@@ -7,31 +7,45 @@ import pytest
 from hypothesis import settings
 
 import colfrag
-from colfrag.jobs.demo import run_demo
+from colfrag.jobs.demo import run_demo, write_synthetic_files
 from colfrag.jobs.progress import no_progress
-from colfrag.jobs.workers import Mishap, Workers
+from colfrag.jobs.workers import LocalWorkers, Mishap
+from colfrag.warehouse.upgrades import create
 from tests.sample_files import FRAME, FRAME_STUDY, STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 
+#: Each fixture's group.
+_COSTLY = {
+    "peer_database": "peer",
+    "demo_database": "demo",
+    "lab_folder": "lab",
+    "study_folder": "lab",
+    "scheduler_address": "lab",
+    "frame_folder": "frame",
+}
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """In a parallel run, the tests that share a costly database go to one process."""
     for item in items:
-        if shared := [
-            name
-            for name in ("peer_database", "demo_database", "study_folder", "frame_folder")
-            if name in item.fixturenames
-        ]:
-            item.add_marker(pytest.mark.xdist_group(shared[0]))
+        if shared := [name for name in _COSTLY if name in item.fixturenames]:
+            item.add_marker(pytest.mark.xdist_group(_COSTLY[shared[0]]))
 
 
 @pytest.fixture(autouse=True)
 def _no_ambient_database(monkeypatch, tmp_path):
     monkeypatch.delenv("COLFRAG_DB", raising=False)
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def empty_database():
+    create(path := Path("colfrag.duckdb"))
+    return path
 
 
 @pytest.fixture(scope="session")
@@ -62,6 +76,26 @@ def calibrated_peer(peer_database):
 def demo_database(tmp_path_factory):
     """Synthetic tests, calibrated. Tests that write take `own_demo`."""
     return run_demo(tmp_path_factory.mktemp("demo"), None, no_progress)[0]
+
+
+@pytest.fixture(scope="session")
+def lab_folder(tmp_path_factory):
+    """Three series of the demo's tests, calibrated with one model. Tests that write take `own_lab`."""
+    write_synthetic_files(folder := tmp_path_factory.mktemp("lab"))
+    for table in (folder / "data").glob("*.csv"):
+        titles, *lines = table.read_text().splitlines(keepends=True)
+        table.write_text(titles + "".join(line for line in lines if line.partition(":")[2][0] in "ABC"))
+    for history in (folder / "data" / "histories").glob("[!ABC]*"):
+        history.unlink()
+    colfrag.ingest_files([folder / "data"], folder / "colfrag.duckdb")
+    colfrag.recalibrate(folder / "colfrag.duckdb", models="full")
+    return folder
+
+
+@pytest.fixture
+def own_lab(lab_folder, tmp_path):
+    shutil.copytree(lab_folder, tmp_path, dirs_exist_ok=True)
+    return tmp_path / "colfrag.duckdb"
 
 
 @pytest.fixture(scope="session")
@@ -111,7 +145,7 @@ def own_demo(demo_database, tmp_path):
 @pytest.fixture(scope="session")
 def in_worker():
     """Run a function in a worker process, which is the only place where OpenSees may be loaded."""
-    with Workers(1) as workers:
+    with LocalWorkers(1) as workers:
 
         def run(task):
             [(_, outcome)] = workers.run([(None, task)])

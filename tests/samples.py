@@ -7,8 +7,10 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from typer.testing import CliRunner
 
 import colfrag
+from colfrag.cli.main import app
 from colfrag.domain.column import Bar, Column, Section, Shape, Ties
 from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import LoadedFile
@@ -202,6 +204,11 @@ def write_files(texts):
         Path(name).write_text(text, encoding="utf-8")
 
 
+def correct(text, name="fix.csv"):
+    write_files({name: text})
+    assert not colfrag.ingest_files([name]).errors
+
+
 def rows(sql, database=None):
     frame = colfrag.query(sql, database).astype(object)
     return [tuple(row) for row in frame.where(frame.notna(), None).to_numpy()]
@@ -210,6 +217,11 @@ def rows(sql, database=None):
 def value(sql, database=None):
     [(only,)] = rows(sql, database)
     return only
+
+
+def invoke(*arguments):
+    """Run a command in this process, which is quicker. An error that `main` would explain is raised."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False, obj={"debug": False})
 
 
 def run_colfrag(*arguments, **options):

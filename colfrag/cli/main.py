@@ -1,17 +1,31 @@
 """The `colfrag` command."""
 
+import atexit
 import io
+import logging
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from colfrag.cli import data_commands, export_commands, file_commands, model_commands, specimen_commands, study_commands
+from colfrag.cli import (
+    data_commands,
+    export_commands,
+    file_commands,
+    history_commands,
+    model_commands,
+    schedule_commands,
+    specimen_commands,
+    study_commands,
+)
 from colfrag.cli.options import Database
-from colfrag.cli.output import say, warn
-from colfrag.domain.errors import ColfragError, InputError
+from colfrag.cli.output import LogToStandardError, say, warn
+from colfrag.domain.errors import InputError, explanation, is_interruption
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 export = typer.Typer(
@@ -32,7 +46,15 @@ for command in (
     model_commands.calibrate,
     model_commands.capacity,
     study_commands.assess,
+    study_commands.refresh,
     study_commands.fragility,
+    schedule_commands.schedule,
+    history_commands.history,
+    history_commands.compare,
+    history_commands.pin,
+    history_commands.unpin,
+    history_commands.revert,
+    history_commands.prune,
     data_commands.sql,
     data_commands.dashboard,
     data_commands.doctor,
@@ -69,20 +91,40 @@ def _options(
 
 
 def main() -> None:
-    """Exit with 0 on success, 2 on bad input or usage, and 1 on any other failure."""
+    """Exit with 0 on success, 2 on bad input or usage, 3 if a fragility has shifted, and 1 on any other failure."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
+    logging.getLogger("colfrag").addHandler(LogToStandardError())
+    logging.getLogger("colfrag").propagate = False
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:
-        app(arguments, prog_name="colfrag")
+        with _terminating_in_order():
+            app(arguments, prog_name="colfrag", obj={"debug": "--debug" in sys.argv})
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except Exception as error:
         if "--debug" in sys.argv:
             raise
-        if isinstance(error.__cause__, KeyboardInterrupt) or str(error) == "Query interrupted":  # Ctrl-C in DuckDB.
+        if is_interruption(error):
             sys.exit(130)
-        is_explained = isinstance(error, ColfragError | OSError)
-        warn(f"Error: {error}" if is_explained else f"Error: {type(error).__name__}: {error}. --debug shows where.")
+        warn(f"Error: {explanation(error)}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+@contextmanager
+def _terminating_in_order() -> Iterator[None]:
+    """Let a request to terminate save the work as Ctrl-C does, and then end the process as that signal would."""
+    asked = []
+
+    def interrupt(number: int, _: object) -> None:
+        asked.append(number)
+        signal.signal(number, signal.SIG_DFL)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        if asked:
+            atexit.register(signal.raise_signal, signal.SIGTERM)

@@ -8,7 +8,16 @@ from typing import Annotated
 
 import typer
 
-from colfrag.cli.options import AsJson, Database, ModelName, WorkerCount, database
+from colfrag.cli.options import (
+    AsJson,
+    Database,
+    ModelName,
+    Scheduler,
+    WorkerCount,
+    database,
+    exit_status,
+    given_database,
+)
 from colfrag.cli.output import print_json, print_rows, say, showing_progress, warn
 from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, CalibrationRequest
 from colfrag.domain.column import FailureMode, Shape
@@ -22,8 +31,13 @@ def recalibrate(
         list[str] | None,
         typer.Option("--model", metavar="NAME|FILE", help="Only this model: a name, or a TOML file. May be repeated."),
     ] = None,
+    shift_threshold: Annotated[
+        float | None,
+        typer.Option(metavar="FRACTION", help="Exit with 3 if a median or beta moves by more than this, such as 0.1."),
+    ] = None,
     db: Database = None,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Bring metrics, model runs and fragilities up to date, redoing only what changed."""
     from colfrag.cli.summaries import print_calibration
@@ -31,8 +45,16 @@ def recalibrate(
 
     target = database(context, db)
     with showing_progress() as progress:
-        report = run(target, models=models or (), workers=workers, progress=progress)
+        report = run(
+            target,
+            models=models or (),
+            shift_threshold=shift_threshold,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
     print_calibration(target, DEFAULT_CALIBRATION, report)
+    raise typer.Exit(exit_status(report.errors, report.shifts))
 
 
 def calibrate(
@@ -57,6 +79,7 @@ def calibrate(
     Example: colfrag calibrate light_spirals --shape circular --range axial_load_ratio=0:0.2
     """
     from colfrag.cli.summaries import print_calibration
+    from colfrag.jobs.computing import Computing
     from colfrag.jobs.recalibrate import calibrate_subset
     from colfrag.warehouse.calibrations import subset_condition
 
@@ -65,7 +88,7 @@ def calibrate(
     target = database(context, db)
     with showing_progress() as progress:
         report = calibrate_subset(
-            target, CalibrationRequest(name, condition, censored, include_suspect), workers, progress
+            target, CalibrationRequest(name, condition, censored, include_suspect), Computing(workers, None, progress)
         )
     print_calibration(target, name, report)
 
@@ -88,7 +111,7 @@ def capacity(
     """
     from colfrag.jobs.capacity import column_capacity
 
-    if calibration == REFERENCE_CALIBRATION and (db or context.find_root().params["db"]):
+    if calibration == REFERENCE_CALIBRATION and given_database(context, db):
         warn(
             f"Warning: the reference calibration is used. For the database's, add --calibration {DEFAULT_CALIBRATION}."
         )

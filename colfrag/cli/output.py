@@ -2,11 +2,12 @@
 
 import csv
 import json
+import logging
 import math
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from enum import StrEnum
 
@@ -73,16 +74,27 @@ def print_rows(titles: Sequence[str], rows: Sequence[Sequence[object]], form: Fo
             print("  ".join(aligned).rstrip())
 
 
+def quarterly(write: Callable[[str], None]) -> Progress:
+    def log(stage: str, done: int, total: int) -> None:
+        if done == total or (total >= 100 and 4 * done // total > 4 * (done - 1) // total):
+            write(f"{stage}: {done}/{total}")
+
+    return log
+
+
+class LogToStandardError(logging.Handler):
+    """Looks standard error up for each message, so that it goes above any progress bars."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):  # A log on a full disk must not stop the schedule.
+            warn(self.format(record))
+
+
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
     """Show bars on a terminal, and elsewhere a line at each quarter."""
     if not sys.stderr.isatty():
-
-        def log(stage: str, done: int, total: int) -> None:
-            if done == total or (total >= 100 and 4 * done // total > 4 * (done - 1) // total):
-                warn(f"{stage}: {done}/{total}")
-
-        yield log
+        yield quarterly(warn)
         return
     columns = (*rich.progress.Progress.get_default_columns(), rich.progress.MofNCompleteColumn())
     with rich.progress.Progress(*columns, console=Console(stderr=True), transient=True) as bars:

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from colfrag.cli import read_options as reading
-from colfrag.cli.options import AsJson, Database, WorkerCount, database
-from colfrag.cli.output import print_json, print_rows, showing_progress, warn, warn_of_some
+from colfrag.cli.options import AsJson, Database, Scheduler, WorkerCount, database, exit_status
+from colfrag.cli.output import print_json, print_rows, say, showing_progress, warn, warn_of_some
 from colfrag.domain.analysis_results import AnalysisKind
 
 
@@ -24,6 +24,7 @@ def assess(
     as_json: AsJson = False,
     db: Database = None,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Give the annual rate of each damage state of a column or frame at a site, and write a report.
 
@@ -40,6 +41,7 @@ def assess(
             report=report,
             verify=verify,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     for warning in summary["warnings"]:
@@ -48,6 +50,30 @@ def assess(
         print_json(summary)
     else:
         print_study(summary)
+
+
+def refresh(
+    context: typer.Context,
+    studies: Annotated[list[str] | None, typer.Argument(metavar="[STUDY...]", help="Names. Default: all.")] = None,
+    db: Database = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Bring the studies that rest on an older calibration to the current one, with the dynamic runs that they have."""
+    from colfrag.cli.summaries import print_study
+    from colfrag.jobs.computing import Computing
+    from colfrag.jobs.studies.refresh import refresh_studies
+
+    with showing_progress() as progress:
+        report = refresh_studies(database(context, db), studies or [], Computing(workers, scheduler, progress))
+    for summary in report.summaries:
+        for warning in summary["warnings"]:
+            warn(f"Warning: {summary['study']}: {warning}")
+        print_study(summary)
+        say("")
+    warn_of_some("Error", report.errors)
+    say(f"Studies: {len(report.summaries)} refreshed, {len(report.errors)} failed and stay as they were.")
+    raise typer.Exit(exit_status(report.errors))
 
 
 def fragility(

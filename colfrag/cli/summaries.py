@@ -30,8 +30,9 @@ def print_holdings(database: Path) -> None:
 
 
 def print_calibration(database: Path, name: str, report: RecalibrationReport) -> None:
-    for warning in report.warnings:
-        warn(f"Warning: {warning}")
+    for label, messages in (("Warning", report.warnings), ("Error", report.errors), ("Shift", report.shifts)):
+        for message in messages:
+            warn(f"{label}: {message}")
     say(f"Results: {report.computed:,} computed, {report.reused:,} reused. New calibrations: {report.published}.")
     for model, statuses in report.runs.items():
         say(f"Replays by {model}: {_tally(statuses)}.")

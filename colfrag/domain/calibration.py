@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
+from colfrag.domain.errors import InputError
 from colfrag.domain.limit_states import LimitState
 from colfrag.domain.models import Model, settings_from
 
@@ -20,6 +21,43 @@ class CalibrationRequest:
     condition: str | None = None
     censored: bool = False
     include_suspect: bool = False
+
+
+def require_own_name(name: str) -> None:
+    if name.strip() in ("", DEFAULT_CALIBRATION, REFERENCE_CALIBRATION):
+        raise InputError(
+            f'give the calibration a name other than "{DEFAULT_CALIBRATION}" or "{REFERENCE_CALIBRATION}".'
+        )
+
+
+@dataclass(frozen=True)
+class StoredCalibration:
+    """How a published calibration stands, as in the view calibrations."""
+
+    calibration_id: int
+    calibration: str
+    model: str
+    is_current: bool
+    is_pinned: bool
+    is_latest: bool
+    is_outdated: bool
+    is_synthetic: bool
+    previous_calibration_id: int | None
+
+    def __str__(self) -> str:
+        return f'calibration {self.calibration_id} ("{self.calibration}", model {self.model})'
+
+    def is_version_of(self, other: Self) -> bool:
+        return (self.calibration, self.model) == (other.calibration, other.model)
+
+    @property
+    def cure(self) -> str:
+        """What would put a calibration of the present data in its place."""
+        if self.is_pinned:
+            return f"it is pinned, until `colfrag unpin {self.calibration_id}`"
+        if self.is_latest:
+            return "run `colfrag recalibrate`"
+        return f"it was reverted to, and `colfrag unpin {self.calibration_id}` returns to the latest"
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,28 @@ class DatabaseError(ColfragError):
     """The database is locked, damaged or cannot be written."""
 
 
+class BusyError(DatabaseError):
+    """Another program or job has the database."""
+
+
+class ClusterError(ColfragError):
+    """The Dask cluster cannot be reached or used."""
+
+
 class SolverError(ColfragError):
     """OpenSees cannot be used on this machine."""
 
 
 class AnalysisError(ColfragError):
     """The numbers given have no result. The message is stored as the reason."""
+
+
+def explanation(error: BaseException) -> str:
+    is_explained = isinstance(error, ColfragError | OSError)
+    return str(error) if is_explained else f"{type(error).__name__}: {error}. --debug shows where."
+
+
+def is_interruption(error: BaseException) -> bool:
+    """DuckDB turns Ctrl-C into an error of its own."""
+    is_ours = isinstance(error, KeyboardInterrupt) or str(error) == "Query interrupted"
+    return is_ours or (error.__cause__ is not None and is_interruption(error.__cause__))

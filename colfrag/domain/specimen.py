@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -128,12 +129,12 @@ class Specimen:
     def is_synthetic(self) -> bool:
         return self.source == SYNTHETIC_SOURCE
 
-    @property
+    @cached_property
     def history_key(self) -> str | None:
         """Names the history as converted for P-delta."""
         return content_key(self.history_digest, self.rig) if self.history_digest else None
 
-    @property
+    @cached_property
     def input_key(self) -> str:
         """Names all that this specimen's metrics and model runs are computed from."""
         return content_key(self.column, self.no_column_reason, self.history_key)
@@ -153,7 +154,7 @@ class Catalogue:
     specimens: tuple[Specimen, ...]
     issues: tuple[DataIssue, ...]
 
-    @property
+    @cached_property
     def content_key(self) -> str:
         """Names what the specimens are, whichever files say so."""
         return content_key(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.frame import Frame, HingeParameters, HingePoints
@@ -16,8 +16,8 @@ from colfrag.domain.seismic_sources import Place, Recurrence, Site, Source, Sour
 from colfrag.domain.spectra import EUROCODE_8_SHAPES, Spectrum, TabulatedSpectrum, asce_7_spectrum, eurocode_8_spectrum
 from colfrag.ingest import study_schema, toml_mistakes
 from colfrag.ingest.study_schema import EarthquakeSource, Hazard, StudyFile, TargetSpectrum
-from colfrag.ingest.text import naming, quoted
-from colfrag.ingest.toml_files import load_toml
+from colfrag.ingest.text import naming
+from colfrag.ingest.toml_files import load_toml, path_in, read_options_in
 from colfrag.ingest.toml_mistakes import Key
 
 _DEPTHS_IN_A_RANGE = 20
@@ -36,8 +36,7 @@ class Study:
         return self.settings.name or self.path.stem
 
     def file(self, table: str, name: str) -> Path:
-        """Return a path as seen from the file that names it."""
-        return self.origins.get(table, (self.path,))[0].parent / Path(name.replace("\\", "/")).expanduser()
+        return path_in(self.origins.get(table, (self.path,))[0], name)
 
     def mistake(self, cause: str, *key: str | int) -> InputError:
         return _mistake(self.path, self.origins, key, cause)
@@ -59,14 +58,8 @@ class Study:
             raise self.mistake(f"{error}.", *key) from error
 
     def read_options(self, table: str) -> ReadOptions:
-        given = getattr(self.settings, table).read
-        if unknown := given.keys() - {field.name for field in fields(ReadOptions)}:
-            raise self.mistake(f"{quoted(min(unknown))} is no reading option.", table, "read")
         with self.blaming(table, "read"):
-            try:
-                return TypeAdapter(ReadOptions).validate_python(given)
-            except ValidationError as error:
-                raise InputError(f"{error.errors()[0]['loc'][0]}: {error.errors()[0]['msg'].lower()}.") from error
+            return read_options_in(getattr(self.settings, table).read)
 
 
 def read_study(path: Path) -> Study:

@@ -8,10 +8,13 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from colfrag.domain.column import Column, Shape
 from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.models import BUILT_IN_MODELS, DEFAULT_MODEL, Model, ModelSettings
 from colfrag.domain.properties import DAMAGE_PROPERTIES, PROPERTIES
+from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import FileKind, LoadedFile
 from colfrag.domain.specimen import IssueKind
 from colfrag.ingest import completion
@@ -96,6 +99,20 @@ def load_toml(path: Path) -> tuple[str, dict[str, Any]]:
         return text, tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not valid TOML: {error}.") from error
+
+
+def path_in(file: Path, name: str) -> Path:
+    """Return a path as seen from the file that names it."""
+    return file.parent / Path(name.replace("\\", "/")).expanduser()
+
+
+def read_options_in(table: Mapping[str, Any]) -> ReadOptions:
+    if unknown := table.keys() - {field.name for field in fields(ReadOptions)}:
+        raise InputError(f"{quoted(min(unknown))} is no reading option.")
+    try:
+        return TypeAdapter(ReadOptions).validate_python(table)
+    except ValidationError as error:
+        raise InputError(f"{error.errors()[0]['loc'][0]}: {error.errors()[0]['msg'].lower()}.") from error
 
 
 def _located(text: str, entries: Mapping[str, Any], known: Collection[str]) -> Iterator[tuple[str, Any, int]]:

@@ -3,23 +3,25 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from colfrag.analysis.fragility.calibration import calibrate
 from colfrag.analysis.fragility.evidence import Case, gather_evidence
 from colfrag.analysis.solver.library import solver_version
-from colfrag.domain.calibration import CalibrationRequest, Coefficients
-from colfrag.domain.errors import DatabaseError
+from colfrag.domain.calibration import DEFAULT_CALIBRATION, CalibrationRequest, Coefficients
+from colfrag.domain.errors import SolverError
 from colfrag.domain.keys import content_key
 from colfrag.domain.models import Model
-from colfrag.domain.specimen import Catalogue
+from colfrag.domain.specimen import Catalogue, Specimen
 from colfrag.jobs.calibration_rows import calibration_rows
 from colfrag.jobs.progress import Progress
+from colfrag.jobs.workers import Mishap, Workers
 from colfrag.warehouse import calibrations
 from colfrag.warehouse import models as stored
-from colfrag.warehouse.connection import reading, writing
-from colfrag.warehouse.results import Rows
+from colfrag.warehouse.comparisons import compare, save_comparison
+from colfrag.warehouse.connection import Connection, Rows, reading, writing
 
 #: Raise this with any change to the fitting, so that calibrations are published anew.
 CALIBRATION_VERSION = 2
@@ -33,23 +35,35 @@ class Subset:
     members: set[str] | None
 
 
+@dataclass(frozen=True)
+class Publication:
+    """`shifts` says what moved by more than the threshold."""
+
+    published: int
+    shifts: list[str]
+
+
 def publish_calibrations(
     database: Path,
     catalogue: Catalogue,
     models: Sequence[Model],
     subsets: Sequence[Subset],
+    workers: Workers,
     progress: Progress,
-) -> int:
-    """Publish, in one transaction, each calibration whose inputs have changed. Return how many."""
+    *,
+    job_key: str,
+    shift_threshold: float | None,
+) -> Publication:
+    """Publish each calibration whose inputs have changed, and save the subsets, all in one transaction."""
     data_key = catalogue.content_key
     with reading(database) as connection:
-        _require_same_data(calibrations.stored_content_key(connection), data_key)
-        current = calibrations.current_keys(connection)
+        latest = calibrations.latest_keys(connection)
         measured = calibrations.yield_and_reach_mm(connection)
         predictions = {model.name: stored.predictions(connection, model.name) for model in models}
 
     has_real_tests = not all(specimen.is_synthetic for specimen in catalogue.specimens)
-    pending, unchanged = [], []
+    of_tests = {one.specimen_id: _test_key(one, measured.get(one.specimen_id)) for one in catalogue.specimens}
+    keys, tasks = [], {}
     for model in models:
         cases = []
         for specimen in catalogue.specimens:
@@ -59,40 +73,50 @@ def publish_calibrations(
             cases.append(Case(specimen, predicted, reasons, *measured.get(specimen.specimen_id, (None, None))))
         for subset in subsets:
             chosen = [case for case in cases if subset.members is None or case.specimen.specimen_id in subset.members]
-            key = _calibration_key(model, subset.request, chosen, has_real_tests)
-            if key in current:
-                unchanged.append(key)
-            else:
-                pending.append((key, model, subset.request, chosen))
+            inputs = [(of_tests[case.specimen.specimen_id], case.predicted_mm, case.unpredicted) for case in chosen]
+            key = content_key(
+                CALIBRATION_VERSION, model, model.version, solver_version(), subset.request, has_real_tests, inputs
+            )
+            keys.append(key)
+            if key not in latest:
+                tasks[key, subset.request] = partial(_work_out, model, subset.request, chosen, has_real_tests, data_key)
 
-    finished = []
-    for key, model, request, chosen in pending:
-        finished.append((key, request, *_work_out(model, request, chosen, has_real_tests, data_key)))
-        progress("Calibrations", len(finished), len(pending))
+    finished = {}
+    for which, outcome in workers.run(tasks.items()):
+        if isinstance(outcome, Mishap):
+            raise SolverError(f"A calibration gave no result, so none is published: {outcome.reason}.")
+        finished[which] = outcome
+        progress("Calibrations", len(finished), len(tasks))
+    shifts = []
     with writing(database) as connection:
-        _require_same_data(calibrations.stored_content_key(connection), data_key)
-        calibrations.confirm(connection, unchanged, data_key)
-        for key, request, coefficients, rows in finished:
-            calibrations.publish(connection, key, request, coefficients, rows)
-    return len(finished)
+        calibrations.confirm(connection, keys, data_key)
+        for subset in subsets:
+            if subset.request.name != DEFAULT_CALIBRATION:
+                calibrations.save_request(connection, subset.request)
+        for key, request in tasks:
+            new_id, old_id = calibrations.publish(connection, key, request, *finished[key, request], job_key)
+            if old_id is not None:
+                shifts += _shifts(connection, old_id, new_id, shift_threshold)
+    return Publication(len(tasks), shifts)
 
 
-def _require_same_data(stored_key: str, data_key: str) -> None:
-    if stored_key != data_key:
-        raise DatabaseError("Another job changed the data while this one ran. Its work is kept: run it again.")
-
-
-def _calibration_key(model: Model, request: CalibrationRequest, cases: Sequence[Case], has_real_tests: bool) -> str:
-    inputs = [
-        (
-            (case.specimen.specimen_id, case.specimen.series, case.specimen.properties.get("failure_mode")),
-            (case.specimen.column, case.specimen.history_suspicion, case.predicted_mm, case.unpredicted),
-            (case.yield_mm, case.reach_mm, case.specimen.same_test_as, case.specimen.excluded_because),
-            [(seen.limit_state, seen.displacement_mm, seen.suspicion) for seen in case.specimen.observations],
-        )
-        for case in cases
+def _shifts(connection: Connection, old_id: int, new_id: int, threshold: float | None) -> list[str]:
+    comparison = compare(connection, old_id, new_id)
+    save_comparison(connection, new_id, comparison, threshold)
+    new = calibrations.stored_calibrations(connection)[new_id]
+    return [
+        f"{shift.limit_state} in {new}, against {old_id}: {alert}"
+        for shift in comparison.shifts
+        if (alert := shift.alert(threshold))
     ]
-    return content_key(CALIBRATION_VERSION, model, model.version, solver_version(), request, has_real_tests, inputs)
+
+
+def _test_key(specimen: Specimen, measured: object) -> str:
+    return content_key(
+        (specimen.specimen_id, specimen.series, specimen.properties.get("failure_mode")),
+        (specimen.column, specimen.history_suspicion, measured, specimen.same_test_as, specimen.excluded_because),
+        [(seen.limit_state, seen.displacement_mm, seen.suspicion) for seen in specimen.observations],
+    )
 
 
 def _work_out(

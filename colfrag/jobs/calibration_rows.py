@@ -16,8 +16,7 @@ from colfrag.analysis.fragility.sample import LognormalFit, bootstrap, trend_fac
 from colfrag.analysis.fragility.validation import CALIBRATED, leave_series_out, scores
 from colfrag.domain.arrays import Floats
 from colfrag.domain.limit_states import LimitState
-from colfrag.warehouse.connection import Row
-from colfrag.warehouse.results import Rows
+from colfrag.warehouse.connection import Row, Rows
 
 _INTERVAL = (5, 95)
 

@@ -2,13 +2,12 @@
 
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
 from colfrag.analysis.columns.any_model import predict
-from colfrag.analysis.columns.predictions import Prediction
 from colfrag.analysis.fragility.assessment import (
     StateCapacity,
     column_capacities,
@@ -18,14 +17,13 @@ from colfrag.analysis.fragility.assessment import (
     unassessed_dangers,
 )
 from colfrag.analysis.fragility.capacities import exceedance_probabilities, state_probabilities
-from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, Coefficients
-from colfrag.domain.column import Column, FailureMode
-from colfrag.domain.errors import AnalysisError, InputError, SolverError
+from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, Coefficients, StoredCalibration
+from colfrag.domain.column import FailureMode
+from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.limit_states import LimitState
-from colfrag.domain.models import DEFAULT_MODEL, AnySettings
+from colfrag.domain.models import DEFAULT_MODEL
 from colfrag.ingest.toml_files import read_column
-from colfrag.jobs.solver_check import require_solver
-from colfrag.jobs.workers import Mishap, Workers
+from colfrag.jobs.computing import Computing
 from colfrag.warehouse.calibrations import current_coefficients
 from colfrag.warehouse.connection import database_path, reading
 
@@ -68,13 +66,12 @@ def column_capacity(
         raise InputError(f"the drift {drift:g} should be a ratio between 0 and 0.3, such as 0.02 for 2%.")
     name, column, assumptions = read_column(Path(path))
     coefficients, warnings = find_coefficients(database_path(database), model, calibration)
-    with Workers(1) as workers:
-        require_solver(workers)
-        [(_, prediction)] = workers.run([(None, partial(_predict, column, coefficients.model.settings))])
-    if isinstance(prediction, Mishap):
-        raise SolverError(f"The column's model gave no result: {prediction.reason}.")
-    if isinstance(prediction, str):
-        raise InputError(f"{prediction}.", Path(path))
+    try:
+        with Computing(1).workers() as workers:
+            task = partial(predict, column, coefficients.model.settings)
+            [prediction] = workers.results([task], "The column's model")
+    except AnalysisError as error:
+        raise InputError(f"{error}.", Path(path)) from error
 
     found = column_capacities(column, prediction, coefficients)
     warnings += unassessed_dangers(column, prediction, found)
@@ -95,30 +92,25 @@ def reference_coefficients() -> dict[str, Coefficients]:
     return {plain["model"]["name"]: Coefficients.from_plain(plain) for plain in json.loads(text)}
 
 
-def _predict(column: Column, settings: AnySettings) -> Prediction | str:
-    try:
-        return predict(column, settings)
-    except AnalysisError as error:
-        return str(error)
-
-
 def find_coefficients(database: Path, model: str, calibration: str) -> tuple[Coefficients, list[str]]:
-    """Return a calibration of the model as it is now, and any warning."""
+    """Return a calibration of the model as it is now, with its `calibration_id` in the provenance, and any warning."""
+    available: dict[str, tuple[Coefficients, StoredCalibration | None]]
     if calibration == REFERENCE_CALIBRATION:
-        available = {name: (coefficients, False) for name, coefficients in reference_coefficients().items()}
+        available = {name: (coefficients, None) for name, coefficients in reference_coefficients().items()}
         hint = f" A model of your own needs the calibration {DEFAULT_CALIBRATION}, and is called by its name."
     else:
         with reading(database) as connection:
-            available, hint = current_coefficients(connection, calibration), " `colfrag recalibrate --model` adds one."
+            available = {**current_coefficients(connection, calibration)}
+        hint = " `colfrag recalibrate --model` adds one."
         if not available:
             raise InputError(f'there is no calibration "{calibration}". The view `calibrations` lists them.', database)
     if model not in available:
         raise InputError(
             f'the calibration "{calibration}" has the models {", ".join(available)}, but no "{model}".{hint}'
         )
-    coefficients, is_outdated = available[model]
-    if coefficients.model_version != coefficients.model.version:
-        raise InputError("the calibration is of an earlier version of the model. Run `colfrag recalibrate`.", database)
-    return coefficients, [
-        "the data have changed since this calibration: run `colfrag recalibrate`"
-    ] if is_outdated else []
+    coefficients, stored = available[model]
+    if stored and coefficients.model_version != coefficients.model.version:
+        raise InputError(f"{stored} is of an earlier version of the model: {stored.cure}.", database)
+    provenance = {**coefficients.provenance, "calibration_id": stored and stored.calibration_id}
+    warnings = [f"the data have changed since {stored}: {stored.cure}"] if stored and stored.is_outdated else []
+    return replace(coefficients, provenance=provenance), warnings

@@ -5,7 +5,6 @@ from itertools import islice
 
 from colfrag.analysis.columns.p_delta import effective_force_kn, net_shear_kn
 from colfrag.domain.arrays import Floats
-from colfrag.domain.errors import DatabaseError
 from colfrag.domain.specimen import Catalogue, History, Specimen
 from colfrag.ingest.catalogue import assemble
 from colfrag.warehouse import histories
@@ -43,8 +42,6 @@ def batches(specimens: Sequence[Specimen]) -> Iterator[list[Specimen]]:
 def reported_histories(connection: Connection, specimens: Sequence[Specimen]) -> list[History | None]:
     wanted = {specimen.history_file_id for specimen in specimens if specimen.history_file_id}
     found = histories.recorded_histories(connection, wanted)
-    if wanted - found.keys():
-        raise DatabaseError("Another job replaced a history while this one ran. Run this one again.")
     return [
         History(specimen.history_scale * history.displacement_mm, history.force_kn)
         if (history := found.get(specimen.history_file_id or 0))

@@ -8,8 +8,7 @@ from pathlib import Path
 
 from colfrag.analysis.solver.library import solver_version
 from colfrag.domain.errors import ColfragError
-from colfrag.jobs.solver_check import require_solver
-from colfrag.jobs.workers import Workers
+from colfrag.jobs.computing import Computing
 from colfrag.warehouse.catalogue import counts
 from colfrag.warehouse.connection import reading
 
@@ -29,9 +28,8 @@ def examine(database: Path) -> Iterator[Finding]:
         except PackageNotFoundError:
             yield Finding(package, "not installed: install colfrag again with pip", is_fine=False)
     try:
-        with Workers(1) as workers:
-            require_solver(workers)
-        yield Finding("OpenSees", f"openseespy {solver_version()} loads in a worker process")
+        with Computing(1).workers():
+            yield Finding("OpenSees", f"openseespy {solver_version()} loads in a worker process")
     except ColfragError as error:
         yield Finding("OpenSees", str(error), is_fine=False)
     if not database.exists():

@@ -9,8 +9,9 @@ from colfrag.ingest.values import specimen_id
 from colfrag.jobs.catalogue import current_catalogue, refresh_catalogue
 from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.progress import no_progress
+from colfrag.jobs.recording import recorded
 from colfrag.jobs.stages import run_stage
-from colfrag.jobs.workers import Workers
+from colfrag.jobs.workers import LocalWorkers
 from colfrag.warehouse.connection import require_database, writing
 from colfrag.warehouse.exclusions import save_exclusions, stored_exclusions, withdraw_exclusions
 
@@ -20,15 +21,18 @@ def set_aside(database: Path, ids: Sequence[str], reason: str, *, remove: bool) 
     if not reason.strip():
         raise InputError("give a reason: it is kept in the view exclusions.")
     require_database(database)
-    with writing(database) as connection:
-        twins = {specimen.specimen_id: specimen.same_test_as for specimen in current_catalogue(connection).specimens}
-        before = {exclusion.specimen_id for exclusion in stored_exclusions(connection)}
-        chosen = _known(ids, twins.keys() | before, "there is no specimen", database)
-        if not remove and (gone := [one for one in chosen if one not in twins]):
-            raise InputError(f"{', '.join(gone)} is removed, which excludes it too. Restore it first.", database)
-        save_exclusions(connection, [Exclusion(one, reason.strip(), remove) for one in chosen])
-        catalogue = refresh_catalogue(connection)
-    _measure(database, catalogue)
+    with recorded(database, "remove" if remove else "exclude", {"specimens": ids, "reason": reason}):
+        with writing(database) as connection:
+            twins = {
+                specimen.specimen_id: specimen.same_test_as for specimen in current_catalogue(connection).specimens
+            }
+            before = {exclusion.specimen_id for exclusion in stored_exclusions(connection)}
+            chosen = _known(ids, twins.keys() | before, "there is no specimen", database)
+            if not remove and (gone := [one for one in chosen if one not in twins]):
+                raise InputError(f"{', '.join(gone)} is removed, which excludes it too. Restore it first.", database)
+            save_exclusions(connection, [Exclusion(one, reason.strip(), remove) for one in chosen])
+            catalogue = refresh_catalogue(connection)
+        _measure(database, catalogue)
     return [
         f"{one} is the same test as {twin}, which still counts"
         for one in chosen
@@ -38,11 +42,12 @@ def set_aside(database: Path, ids: Sequence[str], reason: str, *, remove: bool) 
 
 def restore(database: Path, ids: Sequence[str]) -> None:
     require_database(database)
-    with writing(database) as connection:
-        decided = {exclusion.specimen_id for exclusion in stored_exclusions(connection)}
-        withdraw_exclusions(connection, _known(ids, decided, "nothing excludes or removes", database))
-        catalogue = refresh_catalogue(connection)
-    _measure(database, catalogue)
+    with recorded(database, "restore", {"specimens": ids}):
+        with writing(database) as connection:
+            decided = {exclusion.specimen_id for exclusion in stored_exclusions(connection)}
+            withdraw_exclusions(connection, _known(ids, decided, "nothing excludes or removes", database))
+            catalogue = refresh_catalogue(connection)
+        _measure(database, catalogue)
 
 
 def _known(ids: Sequence[str], known: Collection[str], complaint: str, database: Path) -> list[str]:
@@ -54,5 +59,5 @@ def _known(ids: Sequence[str], known: Collection[str], complaint: str, database:
 
 def _measure(database: Path, catalogue: Catalogue) -> None:
     """A specimen that comes back needs its metrics again."""
-    with Workers() as workers:
+    with LocalWorkers() as workers:
         run_stage(database, METRICS, catalogue.specimens, workers, no_progress)

@@ -51,7 +51,7 @@ def calibration_json(database: Path, name: str) -> str:
         found = current_coefficients(connection, name)
     if not found:
         raise InputError(f'there is no calibration "{name}". Run `colfrag recalibrate` first.', database)
-    if any(is_outdated for _, is_outdated in found.values()):
+    if any(one.is_outdated and one.is_latest and not one.is_pinned for _, one in found.values()):
         raise InputError("the data have changed since this calibration. Run `colfrag recalibrate` first.", database)
     plain = json.dumps([coefficients.to_plain() for coefficients, _ in found.values()])
     return json.dumps(json.loads(plain, parse_float=lambda text: float(f"{float(text):.7g}")), indent=1) + "\n"

@@ -1,7 +1,7 @@
 """Reading the files of one ingest, and sorting them into new, unchanged, moved and bad."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -27,22 +27,29 @@ class IngestReport:
     loaded: list[Path] = field(default_factory=list)
     unchanged: list[Path] = field(default_factory=list)
     skipped: list[Path] = field(default_factory=list)
+    waiting: list[Path] = field(default_factory=list)
     errors: list[InputError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Delivery:
+    """The files found under some paths. `is_complete` is given for a watched folder, whose files may be growing."""
+
+    paths: Sequence[Path]
+    found: Mapping[Path, FoundFile]
+    errors: Sequence[InputError]
+    options: ReadOptions
+    is_complete: Callable[[Path], bool] | None = None
+
+
 class FileSorter:
-    def __init__(
-        self,
-        report: IngestReport,
-        known: Mapping[Path, Fingerprint],
-        found: Mapping[Path, FoundFile],
-        options: ReadOptions,
-    ) -> None:
+    def __init__(self, report: IngestReport, known: Mapping[Path, Fingerprint], delivery: Delivery) -> None:
         self.report = report
         self.known = known
-        self.options = options
-        self.twins = {(path.name, known[path].sha256): path for path in sorted(known.keys() - found.keys())}
+        self.options = delivery.options
+        self.is_complete = delivery.is_complete
+        self.twins = {(path.name, known[path].sha256): path for path in sorted(known.keys() - delivery.found.keys())}
         self.force_files = {force_file_of(path, fingerprint.options) for path, fingerprint in known.items()}
         self.new: list[NewFile] = []
         self.moved: dict[Path, Path] = {}
@@ -69,6 +76,9 @@ class FileSorter:
         except UnicodeError as error:
             raise InputError("the file's name is not valid Unicode; rename it.") from error
         data = file_bytes(real_path)
+        if self.is_complete and not self.is_complete(real_path):
+            self.report.waiting.append(file.path)
+            return
         sha256 = hashlib.sha256(data).hexdigest()
         if real_path not in self.known and (twin := self.twins.pop((real_path.name, sha256), None)):
             self.moved[twin] = real_path
@@ -77,6 +87,9 @@ class FileSorter:
             before = self.known.get(real_path)
         options = self._options_for(real_path, file, before, sha256)
         reading = plan_reading(real_path, options)
+        if self.is_complete and (forces := force_file_of(real_path, options)) and not self.is_complete(forces):
+            self.report.waiting.append(file.path)
+            return
         if before != Fingerprint(sha256, options, companions_key(reading)):
             try:
                 contents = read_contents(data, reading)
@@ -120,7 +133,8 @@ class FileSorter:
                 self.report.errors.append(error)
             else:
                 self.report.skipped.append(path)
-        if self.report.skipped and not (self.report.loaded or self.report.unchanged or self.report.errors):
+        report = self.report
+        if report.skipped and not (report.loaded or report.unchanged or report.errors or self.is_complete):
             self.report.errors.append(InputError("none of the files can be read as it is."))
 
 

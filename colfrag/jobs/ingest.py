@@ -7,16 +7,18 @@ from pathlib import Path
 from colfrag.domain.errors import InputError
 from colfrag.domain.read_options import NO_OPTIONS, ReadOptions
 from colfrag.domain.sources import LoadedFile
-from colfrag.domain.specimen import IssueKind
+from colfrag.domain.specimen import Catalogue, IssueKind
 from colfrag.ingest.files import find_files
 from colfrag.jobs.catalogue import refresh_catalogue
-from colfrag.jobs.file_sorter import FileSorter, IngestReport
+from colfrag.jobs.computing import Computing
+from colfrag.jobs.file_sorter import Delivery, FileSorter, IngestReport
 from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.progress import Progress, no_progress
+from colfrag.jobs.recording import Job, recorded
 from colfrag.jobs.stages import run_stage
-from colfrag.jobs.workers import Workers
+from colfrag.jobs.workers import LocalWorkers
 from colfrag.warehouse import files
-from colfrag.warehouse.connection import database_path, writing
+from colfrag.warehouse.connection import database_path, reading, writing
 
 #: Data issues that mean a file did not have the effect that its user expects.
 _TO_WARN_OF = ("specimen", "encoding", "history_file", "axial_load_ratio")
@@ -34,29 +36,46 @@ def ingest_files(
 
     A bad file does not raise: it is in the report's `errors`, and the other files are loaded.
     """
-    target = database_path(database)
-    found, errors = find_files(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
-    report = IngestReport(errors=errors)
+    named = list(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+    found, errors = find_files(named)
     if options.force_file is not None:
         found.pop(Path(options.force_file).resolve(), None)
         if len(found) > 1:
             raise InputError("--force-file belongs to one file of displacements. Name only that file.")
     if not found:
-        report.errors = errors or [InputError("there are no files to load in the given folders.")]
-        return report
-    with writing(target) as connection:
+        return IngestReport(errors=errors or [InputError("there are no files to load in the given folders.")])
+    return load(database_path(database), Delivery(named, found, errors, options), Computing(workers, None, progress))
+
+
+def load(database: Path, delivery: Delivery, computing: Computing) -> IngestReport:
+    report = IngestReport(errors=list(delivery.errors))
+    settings = {"paths": [path.absolute() for path in delivery.paths], "options": delivery.options.given}
+    with recorded(database, "ingest", {**settings, "workers": computing.count}) as job:
+        catalogue = _store(database, delivery, report, job, computing.progress)
+        with LocalWorkers(computing.count) as pool:
+            measured = run_stage(database, METRICS, catalogue.specimens, pool, computing.progress)
+        report.warnings += [f"{specimen} has no metrics: {reason}" for specimen, reason in measured.mishaps.items()]
+        job.note("warning", report.warnings)
+        job.counts |= {"specimens": len(catalogue.specimens), "computed": measured.computed, "reused": measured.reused}
+    return report
+
+
+def _store(database: Path, delivery: Delivery, report: IngestReport, job: Job, progress: Progress) -> Catalogue:
+    found = delivery.found
+    with reading(database) as connection:
         known = files.fingerprints(connection)
 
-    reader = FileSorter(report, known, found, options)
+    reader = FileSorter(report, known, delivery)
     for done, (real_path, file) in enumerate(found.items(), start=1):
         reader.read(real_path, file)
         progress("Reading files", done, len(found))
     reader.follow_moved_folders()
-    with writing(target) as connection:
+    with writing(database) as connection:
         files.move_files(connection, reader.moved, copied=[path for path in reader.moved if path.exists()])
         files.replace_files(connection, reader.new, still_present=found)
         catalogue = refresh_catalogue(connection)
-        report.warnings += _lingering(files.loaded_files(connection), {file.path for file in reader.new})
+        if reader.new:
+            report.warnings += _lingering(files.loaded_files(connection), {file.path for file in reader.new})
     reader.judge_unknown_formats(catalogue)
     report.warnings += [
         issue.detail
@@ -67,10 +86,15 @@ def ingest_files(
     notes.sort(key=lambda pair: pair[1].property == "columns")
     report.warnings += [f"{name}: {note.detail}" for name, note in notes]
 
-    with Workers(workers) as pool:
-        measured = run_stage(target, METRICS, catalogue.specimens, pool, progress)
-    report.warnings += [f"{specimen} has no metrics: {reason}" for specimen, reason in measured.mishaps.items()]
-    return report
+    job.note("error", report.errors)
+    job.files += [{"path": str(one.path), "outcome": "loaded", "sha256": one.fingerprint.sha256} for one in reader.new]
+    others = {"refused": [Path(error.path) for error in report.errors if error.path]}
+    others |= {"skipped": report.skipped, "waiting": report.waiting}
+    for outcome, paths in others.items():
+        job.files += [{"path": str(path.resolve()), "outcome": outcome} for path in paths]
+    job.counts |= {"loaded": len(report.loaded), "unchanged": len(report.unchanged)}
+    job.counts |= {outcome: len(paths) for outcome, paths in others.items()}
+    return catalogue
 
 
 def _lingering(loaded: list[LoadedFile], new_paths: set[Path]) -> list[str]:

@@ -18,8 +18,7 @@ from colfrag.domain.errors import AnalysisError
 from colfrag.domain.keys import content_key
 from colfrag.domain.specimen import History, Specimen
 from colfrag.jobs.stages import Stage
-from colfrag.warehouse.connection import Row
-from colfrag.warehouse.results import Rows
+from colfrag.warehouse.connection import Row, Rows
 
 #: Raise this with any change to the section analysis or the metrics, so that stored results are redone.
 METRICS_VERSION = 1

@@ -16,7 +16,7 @@ from colfrag.domain.models import AnySettings, LumpedDamageSettings, Model
 from colfrag.domain.specimen import History, Specimen
 from colfrag.jobs.metrics import METRICS_VERSION, effective_history
 from colfrag.jobs.stages import Stage
-from colfrag.warehouse.results import Rows
+from colfrag.warehouse.connection import Rows
 
 
 def push_stage(model: Model) -> Stage:

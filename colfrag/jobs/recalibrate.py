@@ -1,22 +1,26 @@
 """Bringing metrics, model runs and calibrations up to date."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, CalibrationRequest
-from colfrag.domain.errors import InputError
+from colfrag.domain.calibration import CalibrationRequest, require_own_name
+from colfrag.domain.comparison import require_threshold
+from colfrag.domain.errors import ColfragError, InputError, SolverError
 from colfrag.domain.models import BUILT_IN_MODELS, Model
-from colfrag.domain.specimen import Catalogue
+from colfrag.domain.specimen import Catalogue, Specimen
 from colfrag.ingest.toml_files import read_model
 from colfrag.jobs.calibrate import Subset, publish_calibrations
 from colfrag.jobs.catalogue import refresh_catalogue
+from colfrag.jobs.computing import Computing
+from colfrag.jobs.history import standing_warnings
 from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.model_runs import push_stage, replay_stage
 from colfrag.jobs.progress import Progress, no_progress
-from colfrag.jobs.solver_check import require_solver
-from colfrag.jobs.stages import run_stage
+from colfrag.jobs.recording import Job, recorded
+from colfrag.jobs.stages import Stage, run_stage
 from colfrag.jobs.workers import Workers
 from colfrag.warehouse import calibrations
 from colfrag.warehouse.connection import database_path, reading, require_database, writing
@@ -25,68 +29,83 @@ from colfrag.warehouse.models import run_statuses, save_models, stored_models
 
 @dataclass
 class RecalibrationReport:
-    """`computed` and `reused` count results of single specimens. `runs` counts replays by model and status."""
+    """`computed` and `reused` count results of single specimens. `runs` counts replays by model and status.
+
+    `errors` holds what could not be done, while the rest was; `shifts` what moved by more than the threshold.
+    """
 
     computed: int = 0
     reused: int = 0
     published: int = 0
     runs: dict[str, dict[str, int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    errors: list[ColfragError] = field(default_factory=list)
+    shifts: list[str] = field(default_factory=list)
 
 
 def recalibrate(
     database: str | os.PathLike[str] | None = None,
     *,
     models: Iterable[str | os.PathLike[str]] = (),
+    shift_threshold: float | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> RecalibrationReport:
     """Redo what has changed, and publish the calibrations that differ.
 
     `models` holds names or TOML files. If it is empty, the built-in models and those run before are used.
     """
-    target = database_path(database)
-    catalogue, known = _open(target)
-    names = [models] if isinstance(models, str | os.PathLike) else list(models)
-    chosen = {model.name: model for model in (find_model(os.fspath(name), known) for name in names)} or known
-    report = _update_results(target, catalogue, list(chosen.values()), workers, progress, with_replays=True)
-
-    subsets = [Subset(CalibrationRequest(), None)]
-    with reading(target) as connection:
-        requests = calibrations.saved_requests(connection)
-        report.runs = {name: run_statuses(connection, name) for name in chosen}
-    for request in requests:
-        try:
-            subsets.append(_subset(target, request))
-        except InputError as error:
-            report.warnings.append(f'Calibration "{request.name}" was not refreshed: {error}')
-    report.published = publish_calibrations(target, catalogue, list(chosen.values()), subsets, progress)
-    return report
+    names = [os.fspath(name) for name in ([models] if isinstance(models, str | os.PathLike) else models)]
+    return recalibrate_all(database_path(database), names, [], shift_threshold, Computing(workers, scheduler, progress))
 
 
-def calibrate_subset(
-    database: Path, request: CalibrationRequest, workers: int | None, progress: Progress
+def recalibrate_all(
+    database: Path,
+    model_names: Sequence[str],
+    requests: Sequence[CalibrationRequest],
+    shift_threshold: float | None,
+    computing: Computing,
 ) -> RecalibrationReport:
+    """The requests are saved, in place of any of their names."""
+    require_threshold(shift_threshold)
+    require_database(database)
+    settings = {"models": model_names, "subsets": list(map(vars, requests)), "shift_threshold": shift_threshold}
+    with _recalibrating(database, "recalibrate", settings, computing) as run:
+        chosen = {model.name: model for model in (find_model(name, run.known) for name in model_names)} or run.known
+        with computing.workers() as workers:
+            run.update_results(list(chosen.values()), workers, with_replays=True)
+            with reading(database) as connection:
+                wanted = {one.name: one for one in [*calibrations.saved_requests(connection), *requests]}
+                run.report.runs = {name: run_statuses(connection, name) for name in chosen}
+            subsets = [Subset(CalibrationRequest(), None)]
+            for request in wanted.values():
+                try:
+                    subsets.append(run.subset(request))
+                except InputError as error:
+                    run.report.errors.append(InputError(f'calibration "{request.name}" was not refreshed: {error}'))
+            run.publish(list(chosen.values()), subsets, workers, shift_threshold)
+    return run.report
+
+
+def calibrate_subset(database: Path, request: CalibrationRequest, computing: Computing) -> RecalibrationReport:
     """Calibrate the models that have been run on a subset, and save it for later recalibrations."""
-    if request.name.strip() in ("", DEFAULT_CALIBRATION, REFERENCE_CALIBRATION):
-        raise InputError(
-            f'give the calibration a name other than "{DEFAULT_CALIBRATION}" or "{REFERENCE_CALIBRATION}".'
-        )
-    catalogue, known = _open(database)
-    with reading(database) as connection:
-        models = [known[name] for name in stored_models(connection)]
-    if not models:
-        raise InputError("no model has been run yet. Run `colfrag recalibrate` first.", database)
-    report = _update_results(database, catalogue, models, workers, progress, with_replays=False)
-    subset = _subset(database, request)
-    if subset.members == set():
-        raise InputError(f"no specimen meets the condition {request.condition}.")
-    if subset.members == {specimen.specimen_id for specimen in catalogue.specimens}:
-        report.warnings.append(f"every specimen meets the condition {request.condition}")
-    report.published = publish_calibrations(database, catalogue, models, [subset], progress)
-    with writing(database) as connection:
-        calibrations.save_request(connection, request)
-    return report
+    require_own_name(request.name)
+    require_database(database)
+    with _recalibrating(database, "calibrate", vars(request), computing) as run:
+        with reading(database) as connection:
+            models = [run.known[name] for name in stored_models(connection)]
+        if not models:
+            raise InputError("no model has been run yet. Run `colfrag recalibrate` first.", database)
+        with computing.workers() as workers:
+            run.update_results(models, workers, with_replays=False)
+            subset = run.subset(request)
+            if subset.members == set():
+                raise InputError(f"no specimen meets the condition {request.condition}.")
+            if subset.members == {specimen.specimen_id for specimen in run.catalogue.specimens}:
+                run.report.warnings.append(f"every specimen meets the condition {request.condition}")
+            run.publish(models, [subset], workers, None)
+    return run.report
 
 
 def find_model(name: str, known: Mapping[str, Model]) -> Model:
@@ -97,45 +116,82 @@ def find_model(name: str, known: Mapping[str, Model]) -> Model:
     raise InputError(f'there is no model "{name}". Name one of {", ".join(known)}, or a TOML file.')
 
 
-def _open(database: Path) -> tuple[Catalogue, dict[str, Model]]:
-    require_database(database)
-    with writing(database) as connection:
-        catalogue = refresh_catalogue(connection)
-        own = {name: model for name, model in stored_models(connection).items() if name not in BUILT_IN_MODELS}
-    if not catalogue.specimens:
-        raise InputError("no specimens are loaded. Run `colfrag ingest` first.", database)
-    return catalogue, BUILT_IN_MODELS | own
+@dataclass
+class _Recalibration:
+    database: Path
+    job: Job
+    catalogue: Catalogue
+    known: dict[str, Model]
+    progress: Progress
+    report: RecalibrationReport
 
-
-def _subset(database: Path, request: CalibrationRequest) -> Subset:
-    return Subset(request, calibrations.subset_members(database, request.condition) if request.condition else None)
-
-
-def _update_results(
-    database: Path,
-    catalogue: Catalogue,
-    models: list[Model],
-    workers: int | None,
-    progress: Progress,
-    *,
-    with_replays: bool,
-) -> RecalibrationReport:
-    tested = [specimen for specimen in catalogue.specimens if specimen.history_key]
-    work = [(METRICS, list(catalogue.specimens))]
-    for model in models:
-        work.append((push_stage(model), list(catalogue.specimens)))
-        if with_replays:
-            work.append((replay_stage(model), tested))
-    report = RecalibrationReport()
-    with Workers(workers) as pool:
-        require_solver(pool)
-        with writing(database) as connection:
+    def update_results(self, models: Sequence[Model], workers: Workers, *, with_replays: bool) -> None:
+        specimens = self.catalogue.specimens
+        with writing(self.database) as connection:
             save_models(connection, models)
-        for stage, specimens in work:
-            done = run_stage(database, stage, specimens, pool, progress)
-            report.computed += done.computed
-            report.reused += done.reused
-            report.warnings += [
-                f"{stage.title}: no result for {specimen}, as {why}" for specimen, why in done.mishaps.items()
-            ]
-    return report
+        unmeasured = self._run(METRICS, specimens, workers)
+        for model in models:
+            self._require_the_fitted(model, unmeasured | self._run(push_stage(model), specimens, workers))
+            if with_replays:
+                self._run(replay_stage(model), [specimen for specimen in specimens if specimen.history_key], workers)
+
+    def subset(self, request: CalibrationRequest) -> Subset:
+        condition = request.condition
+        return Subset(request, calibrations.subset_members(self.database, condition) if condition else None)
+
+    def publish(
+        self, models: Sequence[Model], subsets: Sequence[Subset], workers: Workers, threshold: float | None
+    ) -> None:
+        done = publish_calibrations(
+            self.database,
+            self.catalogue,
+            models,
+            subsets,
+            workers,
+            self.progress,
+            job_key=self.job.key,
+            shift_threshold=threshold,
+        )
+        self.report.published, self.report.shifts = done.published, done.shifts
+        with reading(self.database) as connection:
+            self.report.warnings += standing_warnings(connection)
+
+    def _run(self, stage: Stage, specimens: Sequence[Specimen], workers: Workers) -> dict[str, str]:
+        done = run_stage(self.database, stage, specimens, workers, self.progress)
+        self.report.computed += done.computed
+        self.report.reused += done.reused
+        self.report.warnings += [f"{stage.title}: no result for {one}, as {why}" for one, why in done.mishaps.items()]
+        return done.mishaps
+
+    def _require_the_fitted(self, model: Model, mishaps: Mapping[str, str]) -> None:
+        """A crash must not take a test out of a calibration that has it."""
+        if not mishaps:
+            return
+        with reading(self.database) as connection:
+            fitted = calibrations.fitted_specimens(connection, model.name)
+        for one in self.catalogue.specimens:
+            if one.specimen_id in fitted & mishaps.keys() and not one.excluded_because:
+                raise SolverError(
+                    f"{one.specimen_id} is in the current calibration, but has no result now, as "
+                    f"{mishaps[one.specimen_id]}. Nothing is published. Run this again, or exclude the specimen."
+                )
+
+
+@contextmanager
+def _recalibrating(
+    database: Path, kind: str, settings: Mapping[str, object], computing: Computing
+) -> Iterator[_Recalibration]:
+    report = RecalibrationReport()
+    with recorded(database, kind, {**settings, **computing.settings}) as job:
+        with writing(database) as connection:
+            catalogue = refresh_catalogue(connection)
+            own = {name: model for name, model in stored_models(connection).items() if name not in BUILT_IN_MODELS}
+        if not catalogue.specimens:
+            raise InputError("no specimens are loaded. Run `colfrag ingest` first.", database)
+        try:
+            yield _Recalibration(database, job, catalogue, BUILT_IN_MODELS | own, computing.progress, report)
+        finally:
+            job.counts["specimens"] = len(catalogue.specimens)
+            job.counts |= {name: getattr(report, name) for name in ("computed", "reused", "published")}
+            for label, details in (("error", report.errors), ("shift", report.shifts), ("warning", report.warnings)):
+                job.note(label, details)

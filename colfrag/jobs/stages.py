@@ -1,6 +1,5 @@
 """Computing one kind of result for every specimen that lacks it, and saving as the work goes."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,12 +8,11 @@ from pathlib import Path
 from colfrag.domain.specimen import History, Specimen
 from colfrag.jobs.catalogue import batches, reported_histories
 from colfrag.jobs.progress import Progress
+from colfrag.jobs.saving import Saver
 from colfrag.jobs.workers import Mishap, Workers
 from colfrag.warehouse import results
-from colfrag.warehouse.connection import reading, writing
-from colfrag.warehouse.results import Link, Result, Rows
-
-_SECONDS_BETWEEN_SAVES = 5.0
+from colfrag.warehouse.connection import Rows, reading, writing
+from colfrag.warehouse.results import Link
 
 
 @dataclass(frozen=True)
@@ -58,25 +56,22 @@ def run_stage(
         if link.result_key not in finished
     }
 
-    unsaved: dict[str, Result] = {}
     mishaps = {}
-    last_save = time.monotonic()
-    try:
+    with Saver(database) as saver:
         outcomes = workers.run(_tasks(database, stage, list(pending.values())))
         for done, (key, outcome) in enumerate(outcomes, start=1):
             if isinstance(outcome, Mishap):
-                mishaps[pending[key].specimen_id] = outcome.reason
-                unsaved[key] = Result(stage.failure(pending[key], outcome.reason), is_final=False)
+                mishaps[key] = outcome.reason
+                saver.add(results.result_rows(key, stage.failure(pending[key], outcome.reason), is_final=False))
             else:
-                unsaved[key] = Result(outcome)
+                saver.add(results.result_rows(key, outcome, is_final=True))
             progress(stage.title, done, len(pending))
-            if time.monotonic() - last_save > _SECONDS_BETWEEN_SAVES:
-                _save(database, unsaved)
-                last_save = time.monotonic()
-    finally:
-        _save(database, unsaved)
     reused = sum(link.result_key in finished for link in links)
-    return StageReport(len(links) - reused, reused, mishaps)
+    return StageReport(
+        len(links) - reused,
+        reused,
+        {link.specimen_id: mishaps[link.result_key] for link in links if link.result_key in mishaps},
+    )
 
 
 def _tasks(database: Path, stage: Stage, specimens: list[Specimen]) -> Iterator[tuple[str, Callable[[], Rows]]]:
@@ -87,10 +82,3 @@ def _tasks(database: Path, stage: Stage, specimens: list[Specimen]) -> Iterator[
                 histories = reported_histories(connection, batch)
         for specimen, history in zip(batch, histories, strict=True):
             yield stage.key(specimen), partial(stage.compute, specimen, history)
-
-
-def _save(database: Path, unsaved: dict[str, Result]) -> None:
-    if unsaved:
-        with writing(database) as connection:
-            results.save_results(connection, unsaved)
-        unsaved.clear()

@@ -4,25 +4,33 @@ OpenSees keeps global state, leaks, prints, writes files and may call exit(), so
 has a scratch folder, is replaced now and then, and is a pool of its own that can be killed alone.
 """
 
+import ctypes
 import os
+import pickle
 import signal
+import sys
 import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
 import loky
 import psutil
 
+from colfrag.domain.errors import AnalysisError, SolverError
+
 Key = TypeVar("Key")
 Outcome = TypeVar("Outcome")
 
 _TASKS_BEFORE_RECYCLING = 500
+_KILL_WITH_PARENT = 1  # PR_SET_PDEATHSIG
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -33,9 +41,41 @@ class Mishap:
     reason: str
 
 
+_CRASH = Mishap("its worker process crashed")
+
+
+class Workers(ABC):
+    """Use in a `with` block."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+        self.close()
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def run(self, tasks: Iterable[tuple[Key, Callable[[], Outcome]]]) -> Iterator[tuple[Key, Outcome | Mishap]]:
+        """Yield each task's outcome as it finishes. Tasks are drawn from `tasks` only as workers fall idle."""
+
+    def results(self, tasks: Sequence[Callable[[], Outcome]], subject: str) -> list[Outcome]:
+        """Return the results of tasks that are all needed, in order. An AnalysisError in one is raised here."""
+        results: dict[int, Outcome] = {}
+        for place, outcome in self.run((place, partial(_caught, task)) for place, task in enumerate(tasks)):
+            if isinstance(outcome, Mishap):
+                raise SolverError(f"{subject} gave no result: {outcome.reason}.")
+            if isinstance(outcome, AnalysisError):
+                raise outcome
+            results[place] = outcome
+        return [results[place] for place in range(len(tasks))]
+
+
 class _Worker:
-    def __init__(self, scratch: str) -> None:
+    def __init__(self, scratch: str, idle_life_s: float | None) -> None:
         self.scratch = scratch
+        self.idle_life_s = idle_life_s
         self.pool: loky.ProcessPoolExecutor | None = None
         self.tasks = 0
 
@@ -44,7 +84,7 @@ class _Worker:
             self.stop()
         if self.pool is None:
             self.pool = loky.ProcessPoolExecutor(
-                1, initializer=_prepare, initargs=(self.scratch, os.getpid()), env=_ONE_THREAD
+                1, timeout=self.idle_life_s, initializer=_prepare, initargs=(self.scratch, os.getpid()), env=_ONE_THREAD
             )
         self.tasks += 1
         try:
@@ -60,57 +100,68 @@ class _Worker:
         self.pool, self.tasks = None, 0
 
 
-class Workers:
-    """Use in a `with` block. Processes start with their first task."""
+class LocalWorkers(Workers):
+    """Processes start with their first task. A task whose process dies is tried once more, in case it was killed."""
 
-    def __init__(self, count: int | None = None, time_limit_s: float = 300.0) -> None:
+    def __init__(self, count: int | None = None, time_limit_s: float = 300.0, idle_life_s: float | None = None) -> None:
         # loky replaces a worker whose memory has grown, as it does when numba compiles, and then says so.
         warnings.filterwarnings("ignore", "A worker (stopped|was restarted) while some jobs", UserWarning)
         self._scratch = tempfile.TemporaryDirectory(prefix="colfrag-", ignore_cleanup_errors=True)
-        self._workers = [_Worker(self._scratch.name) for _ in range(count or loky.cpu_count())]
+        self._workers = [_Worker(self._scratch.name, idle_life_s) for _ in range(count or loky.cpu_count())]
         self._time_limit_s = time_limit_s
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+    def close(self) -> None:
         for worker in self._workers:
             worker.stop()
         self._scratch.cleanup()
 
     def run(self, tasks: Iterable[tuple[Key, Callable[[], Outcome]]]) -> Iterator[tuple[Key, Outcome | Mishap]]:
-        """Yield each task's outcome as it finishes. Tasks are drawn from `tasks` only as workers fall idle."""
         waiting = iter(tasks)
         idle = self._workers[::-1]
-        running: dict[Future[Any], tuple[Key, _Worker, float]] = {}
+        running: dict[Future[Any], tuple[Key, Callable[[], Outcome] | None, _Worker, float]] = {}
         finished: list[tuple[Key, Outcome | Mishap]] = []
         while True:
             while idle and (task := next(waiting, None)):
                 worker = idle.pop()
-                running[worker.submit(task[1])] = (task[0], worker, time.monotonic() + self._time_limit_s)
+                running[worker.submit(task[1])] = (*task, worker, time.monotonic() + self._time_limit_s)
             yield from finished
             finished = []
             if not running:
                 return
-            soonest = min(deadline for _, _, deadline in running.values())
+            soonest = min(deadline for *_, deadline in running.values())
             wait(running, timeout=max(soonest - time.monotonic(), 0), return_when=FIRST_COMPLETED)
-            for future, (key, worker, deadline) in list(running.items()):
+            for future, (key, again, worker, deadline) in list(running.items()):
                 if future.done() or time.monotonic() >= deadline:
                     del running[future]
-                    finished.append((key, self._outcome(future, worker)))
-                    idle.append(worker)
+                    outcome = self._outcome(future, worker)
+                    if outcome is _CRASH and again:
+                        running[worker.submit(again)] = (key, None, worker, time.monotonic() + self._time_limit_s)
+                    else:
+                        finished.append((key, outcome))
+                        idle.append(worker)
 
     def _outcome(self, future: Future[Outcome], worker: _Worker) -> Outcome | Mishap:
         if not future.done():
-            reason = f"it was stopped at the time limit of {self._time_limit_s:g} s"
+            mishap = Mishap(f"it was stopped at the time limit of {self._time_limit_s:g} s")
         elif (error := future.exception()) is None:
             return future.result()
         elif isinstance(error, BrokenExecutor):
-            reason = "its worker process crashed"
+            mishap = _CRASH
         else:
-            reason = f"it raised {type(error).__name__}: {error}"
+            mishap = Mishap(f"it raised {type(error).__name__}: {error}")
         worker.stop()
-        return Mishap(reason)
+        return mishap
+
+
+def run_pickled(task: bytes) -> bytes:
+    return pickle.dumps(pickle.loads(task)())
+
+
+def _caught(task: Callable[[], Outcome]) -> Outcome | AnalysisError:
+    try:
+        return task()
+    except AnalysisError as error:
+        return error
 
 
 def _prepare(scratch: str, parent: int) -> None:
@@ -119,6 +170,8 @@ def _prepare(scratch: str, parent: int) -> None:
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 1)
     os.dup2(nowhere, 2)
+    if sys.platform == "linux":  # The thread below cannot run while the solver hangs, but the kernel can act.
+        ctypes.CDLL(None).prctl(_KILL_WITH_PARENT, signal.SIGKILL)
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
 
 

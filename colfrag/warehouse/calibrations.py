@@ -2,17 +2,17 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+from dataclasses import fields
 from pathlib import Path
 
 import pyarrow as pa
 
-from colfrag.domain.calibration import CalibrationRequest, Coefficients
+from colfrag.domain.calibration import CalibrationRequest, Coefficients, StoredCalibration
 from colfrag.domain.errors import InputError
-from colfrag.warehouse.connection import Connection, insert, select
+from colfrag.domain.limit_states import LimitState
+from colfrag.warehouse.connection import Connection, Rows, insert, now, select
 from colfrag.warehouse.queries import run_query
-from colfrag.warehouse.results import Rows
-from colfrag.warehouse.schema import sql_text
+from colfrag.warehouse.schema import sql_name, sql_text
 
 
 def subset_condition(
@@ -23,8 +23,9 @@ def subset_condition(
     """Return the SQL for: each named column is among its choices and within its range, and `where` holds."""
     parts = [f"{name} IN ({', '.join(map(sql_text, values))})" for name, values in choices.items() if values]
     for name, least, most in ranges:
-        quoted = '"' + name.replace('"', '""') + '"'
-        parts += [f"{quoted} {sign} {bound!r}" for sign, bound in ((">=", least), ("<=", most)) if bound is not None]
+        parts += [
+            f"{sql_name(name)} {sign} {bound!r}" for sign, bound in ((">=", least), ("<=", most)) if bound is not None
+        ]
     return " AND ".join([*parts, *([f"({where})"] if where else [])]) or None
 
 
@@ -55,21 +56,24 @@ def yield_and_reach_mm(connection: Connection) -> dict[str, tuple[float | None, 
     return {specimen_id: (at_yield, reach) for specimen_id, at_yield, reach in rows}
 
 
-def stored_content_key(connection: Connection) -> str:
-    [(key,)] = connection.execute("SELECT content_key FROM colfrag_store.catalogue").fetchall()
-    return str(key)
-
-
-def current_keys(connection: Connection) -> set[str]:
-    rows = connection.execute("SELECT calibration_key FROM colfrag_store.calibrations WHERE is_current").fetchall()
+def latest_keys(connection: Connection) -> set[str]:
+    rows = connection.execute(
+        "SELECT arg_max(calibration_key, calibration_id) FROM colfrag_store.calibrations GROUP BY name, model"
+    ).fetchall()
     return {key for (key,) in rows}
+
+
+def fitted_specimens(connection: Connection, model: str) -> set[str]:
+    """Return those that a current calibration of the model rests on."""
+    sql = "SELECT DISTINCT specimen_id FROM fragility_observations WHERE is_used AND model = ?"
+    return {specimen_id for (specimen_id,) in connection.execute(sql, [model]).fetchall()}
 
 
 def confirm(connection: Connection, calibration_keys: Sequence[str], content_key: str) -> None:
     """Record that these calibrations are what the present data give."""
     connection.execute(
-        "UPDATE colfrag_store.calibrations SET content_key = ? "
-        "WHERE is_current AND calibration_key IN (SELECT unnest(?::TEXT[]))",
+        "UPDATE colfrag_store.calibrations SET content_key = $1 "
+        "WHERE content_key <> $1 AND calibration_key IN (SELECT unnest($2::TEXT[]))",
         [content_key, list(calibration_keys)],
     )
 
@@ -80,38 +84,62 @@ def publish(
     request: CalibrationRequest,
     coefficients: Coefficients,
     rows: Rows,
-) -> None:
-    """Add a calibration and make it the current one of its name and model."""
-    [(calibration_id,)] = connection.execute(
-        "SELECT coalesce(max(calibration_id), 0) + 1 FROM colfrag_store.calibrations"
-    ).fetchall()
-    connection.execute(
-        "UPDATE colfrag_store.calibrations SET is_current = false WHERE name = ? AND model = ?",
+    job_key: str,
+) -> tuple[int, int | None]:
+    """Add a calibration, which becomes current unless another is pinned. Return its id and that of the current one."""
+    [(calibration_id, previous_id, is_held)] = connection.execute(
+        "SELECT coalesce(max(calibration_id), 0) + 1, max(calibration_id) FILTER (is_own AND is_current), "
+        "bool_or(is_own AND is_pinned) "
+        "FROM (SELECT *, name = ? AND model = ? AS is_own FROM colfrag_store.calibrations)",
         [request.name, coefficients.model.name],
-    )
+    ).fetchall()
+    if not is_held:
+        connection.execute(
+            "UPDATE colfrag_store.calibrations SET is_current = false WHERE calibration_id = ?", [previous_id]
+        )
     heading = {
         **vars(request),
         **{name: coefficients.provenance[name] for name in ("solver_version", "colfrag_version", "is_synthetic")},
         "calibration_key": calibration_key,
         "content_key": coefficients.provenance["data_key"],
-        "is_current": True,
-        "created_at": datetime.now(UTC).replace(tzinfo=None),
+        "is_current": not is_held,
+        "is_pinned": False,
+        "created_at": now(),
         "model": coefficients.model.name,
         "model_version": coefficients.model_version,
         "coefficients": json.dumps(coefficients.to_plain()),
+        "job_key": job_key,
+        "previous_id": previous_id,
     }
     for table, table_rows in {"calibrations": [heading], **rows}.items():
         insert(connection, table, [{**row, "calibration_id": calibration_id} for row in table_rows])
+    return calibration_id, previous_id
 
 
-def current_coefficients(connection: Connection, name: str) -> dict[str, tuple[Coefficients, bool]]:
-    """Return, by model, the coefficients of the named calibration and whether they are outdated."""
+def stored_calibrations(connection: Connection) -> dict[int, StoredCalibration]:
+    names = ", ".join(field.name for field in fields(StoredCalibration))
+    return {
+        row[0]: StoredCalibration(*row) for row in connection.execute(f"SELECT {names} FROM calibrations").fetchall()
+    }
+
+
+def make_current(connection: Connection, chosen: StoredCalibration, *, is_pinned: bool) -> None:
+    connection.execute(
+        "UPDATE colfrag_store.calibrations SET is_current = calibration_id = $1, "
+        "is_pinned = calibration_id = $1 AND $2 WHERE name = $3 AND model = $4",
+        [chosen.calibration_id, is_pinned, chosen.calibration, chosen.model],
+    )
+
+
+def current_coefficients(connection: Connection, name: str) -> dict[str, tuple[Coefficients, StoredCalibration]]:
+    """Return, by model, the coefficients of the named calibration and how it stands."""
+    stored = stored_calibrations(connection)
     rows = connection.execute(
-        "SELECT s.model, s.coefficients, v.is_outdated FROM colfrag_store.calibrations s "
-        "JOIN calibrations v USING (calibration_id) WHERE s.is_current AND s.name = ? ORDER BY s.model",
+        "SELECT calibration_id, model, coefficients FROM colfrag_store.calibrations "
+        "WHERE is_current AND name = ? ORDER BY model",
         [name],
     ).fetchall()
-    return {model: (Coefficients.from_plain(json.loads(text)), is_outdated) for model, text, is_outdated in rows}
+    return {model: (Coefficients.from_plain(json.loads(text)), stored[number]) for number, model, text in rows}
 
 
 def fragility_summary(connection: Connection, name: str) -> tuple[pa.Table, bool]:
@@ -120,7 +148,9 @@ def fragility_summary(connection: Connection, name: str) -> tuple[pa.Table, bool
         connection,
         "SELECT model, limit_state, n, round(median_ratio, 3) AS median_ratio, round(beta, 3) AS beta, "
         "coalesce(reason, 'corrected for ' || trends) AS remark, is_synthetic "
-        "FROM all_fragilities WHERE is_current AND NOT is_outdated AND calibration = ?",
-        [name],
+        "FROM all_fragilities SEMI JOIN (FROM calibrations WHERE NOT (is_outdated AND is_latest)) "
+        "USING (calibration_id) WHERE is_current AND calibration = ? "
+        "ORDER BY calibration_id, list_position(?, limit_state)",
+        [name, list(LimitState)],
     )
     return table.drop_columns("is_synthetic"), any(table["is_synthetic"].to_pylist())

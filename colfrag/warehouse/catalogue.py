@@ -78,5 +78,9 @@ def counts(connection: Connection) -> Counts:
         "(SELECT count(*) FROM motions), (SELECT count(*) FROM colfrag_store.hazard_curves) FROM specimens"
     ).fetchall()
     issues = connection.execute("SELECT kind, count(*) FROM data_issues GROUP BY kind ORDER BY kind").fetchall()
-    outdated = connection.execute("FROM calibrations WHERE is_current AND is_outdated").fetchall()
+    outdated = connection.execute("FROM calibrations WHERE is_latest AND is_outdated").fetchall()
     return Counts(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], dict(issues), bool(outdated))
+
+
+def has_specimens(connection: Connection) -> bool:
+    return bool(connection.execute("SELECT 1 FROM colfrag_store.specimens LIMIT 1").fetchall())

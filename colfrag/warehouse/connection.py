@@ -1,36 +1,24 @@
-"""Short connections to the database.
-
-DuckDB lets in one writer or many readers, so nobody keeps the file open, and everybody waits a while.
-"""
+"""Short connections to the database: nobody keeps the file open."""
 
 import os
-import re
-import threading
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
-import duckdb
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from colfrag.domain.arrays import Floats
-from colfrag.domain.errors import DatabaseError, InputError
-from colfrag.warehouse import schema
+from colfrag.domain.errors import InputError
+from colfrag.warehouse import schema, upgrades
+from colfrag.warehouse.attaching import attached, log_file
 
 Connection = DuckDBPyConnection
 Row = Mapping[str, object]
-
-LOCK_WAIT_S = 30.0
-_SELF_CONTAINED: dict[str, str | bool | int | float | list[str]] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "python_enable_replacements": False,
-}
-_LOCKED = re.compile(r"could not set lock|being used by another process|already open in", re.IGNORECASE)
-#: File locks belong to a process, so its threads have to take turns by themselves.
-_one_at_a_time = threading.RLock()
+#: Rows by the name of their table.
+Rows = Mapping[str, Sequence[Row]]
 
 
 def database_path(given: str | os.PathLike[str] | None = None) -> Path:
@@ -45,40 +33,41 @@ def require_database(path: Path) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
-    """Open the database so that SQL can change nothing, and reach no other file. An older file is migrated first."""
+    """Open the database so that SQL can change nothing, and reach no other file. An older file is updated first."""
     require_database(path)
-    with _attached(path, "READ_ONLY") as connection:
-        version = schema.stored_version(connection, path)
-        if version == 0:
-            raise InputError("the database is not set up yet. Run `colfrag ingest` first.", path)
-        if version == schema.format_version():
-            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
-            yield connection
-            return
-    if not os.access(path, os.W_OK):
-        raise InputError(
-            "an older colfrag wrote this file. Make it writable, or copy it, so that it can be updated.", path
-        )
-    with writing(path):
-        pass
-    with reading(path) as connection:
+    with _opened(path, to_write=False, wait_s=None) as connection:
+        connection.execute("SET enable_external_access = false")
         yield connection
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Connection]:
+def writing(path: Path, wait_s: float | None = None) -> Iterator[Connection]:
     """Open or create the database for one transaction, which is committed if the block ends well."""
-    # Set at creation, this lets DuckDB 1.4 and 1.5 read the file.
-    options = "READ_WRITE" if path.exists() else "STORAGE_VERSION 'v1.4.0'"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"the database's folder cannot be made ({error.strerror}).", path) from error
-    with _attached(path, options) as connection:
+    if not path.exists():
+        upgrades.create(path)
+    elif log_file(path).exists():  # Opening to write would move the log into a file that may not be ours.
+        with attached(path, to_write=False, wait_s=wait_s) as connection:
+            schema.stored_version(connection, path)
+    with _opened(path, to_write=True, wait_s=wait_s) as connection:
         connection.begin()
-        schema.migrate(connection, path)
         yield connection
         connection.commit()
+
+
+@contextmanager
+def _opened(path: Path, *, to_write: bool, wait_s: float | None) -> Iterator[Connection]:
+    while True:
+        with attached(path, to_write=to_write, wait_s=wait_s) as connection:
+            if schema.stored_version(connection, path) == schema.format_version():
+                connection.execute(f"SET search_path = '{schema.DISPLACED_VIEWS},main'")
+                yield connection
+                return
+        upgrades.upgrade(path)
+
+
+def now() -> datetime:
+    """Return the time as it is stored: in UTC, with no zone."""
+    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def insert(connection: Connection, table: str, rows: Sequence[Row]) -> None:
@@ -95,49 +84,10 @@ def select(connection: Connection, sql: str, parameters: Sequence[object] = ()) 
     return connection.sql(sql, params=parameters or None).to_arrow_table()
 
 
+def records(connection: Connection, sql: str, parameters: Sequence[object] = ()) -> list[dict[str, Any]]:
+    return list(select(connection, sql, parameters).to_pylist())
+
+
 def arrays(table: pa.Table, name: str) -> list[Floats]:
     """Return each cell of a column of lists."""
     return [cell.values.to_numpy(zero_copy_only=False) for cell in table[name]]
-
-
-@contextmanager
-def _attached(path: Path, options: str) -> Iterator[Connection]:
-    _refuse_other_files(path)
-    with _one_at_a_time, duckdb.connect(config=_SELF_CONTAINED) as connection:
-        try:
-            _attach(connection, path, options)
-            connection.execute("USE colfrag; SET enable_progress_bar = false")
-            yield connection
-        except (duckdb.OperationalError, duckdb.FatalException) as error:
-            raise DatabaseError(f"{path}: {error}") from error
-
-
-def _refuse_other_files(path: Path) -> None:
-    """DuckDB would open a CSV or Parquet file as if it were a database."""
-    if path.is_dir():
-        raise InputError("this is a folder, not a database file.", path)
-    if path.exists():
-        try:
-            with path.open("rb") as file:
-                start = file.read(12)
-        except PermissionError:
-            return  # On Windows this is a writer's lock, which attaching waits for.
-        if start[8:] != b"DUCK":
-            raise InputError("this is not a DuckDB database, and is left as it is.", path)
-
-
-def _attach(connection: Connection, path: Path, options: str) -> None:
-    deadline = time.monotonic() + LOCK_WAIT_S
-    while True:
-        try:
-            connection.execute(f"ATTACH {schema.sql_text(str(path.resolve()))} AS colfrag (TYPE duckdb, {options})")
-            return
-        except duckdb.IOException as error:
-            if not _LOCKED.search(str(error)):
-                raise
-            if time.monotonic() > deadline:
-                holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error))
-                raise DatabaseError(
-                    f"{path} is in use by {holder[1] if holder else 'another program'}. Close it there and try again."
-                ) from error
-            time.sleep(0.05)

@@ -1,10 +1,9 @@
 """The specimens that the user has excluded or removed."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
 
 from colfrag.domain.specimen import Exclusion
-from colfrag.warehouse.connection import Connection, insert
+from colfrag.warehouse.connection import Connection, insert, now
 
 
 def stored_exclusions(connection: Connection) -> list[Exclusion]:
@@ -20,5 +19,4 @@ def withdraw_exclusions(connection: Connection, specimen_ids: Sequence[str]) -> 
 
 def save_exclusions(connection: Connection, exclusions: Sequence[Exclusion]) -> None:
     withdraw_exclusions(connection, [exclusion.specimen_id for exclusion in exclusions])
-    now = datetime.now(UTC).replace(tzinfo=None)
-    insert(connection, "exclusions", [{**vars(exclusion), "decided_at": now} for exclusion in exclusions])
+    insert(connection, "exclusions", [{**vars(exclusion), "decided_at": now()} for exclusion in exclusions])

@@ -3,13 +3,12 @@
 import json
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 
 from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import FileContents, FileKind, HistorySummary, LoadedFile, Note, Statement
 from colfrag.domain.specimen import IssueKind
-from colfrag.warehouse.connection import Connection, Row, insert
+from colfrag.warehouse.connection import Connection, Row, insert, now
 
 _CONTENT_TABLES = ("recorded_histories", "motions", "hazard_curves")
 
@@ -68,12 +67,12 @@ def replace_files(connection: Connection, files: Sequence[NewFile], still_presen
         connection.execute(
             f"DELETE FROM colfrag_store.{table} WHERE file_id NOT IN (SELECT file_id FROM colfrag_store.files)"
         )
-    now = datetime.now(UTC).replace(tzinfo=None)
+    loaded_at = now()
     parts = [(file, contents) for file in files for contents in file.contents]
     tables: dict[str, list[Row]] = {table: [] for table in ("files", *_CONTENT_TABLES)}
     for file_id, (file, contents) in enumerate(parts, start=last_id + 1):
         for table, row in _rows(file, contents):
-            tables[table].append({**row, "file_id": file_id, **({"loaded_at": now} if table == "files" else {})})
+            tables[table].append({**row, "file_id": file_id, **({"loaded_at": loaded_at} if table == "files" else {})})
     for table, rows in tables.items():
         insert(connection, table, rows)
 

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-from duckdb import DuckDBPyConnection
+from duckdb import BinderException, CatalogException, DuckDBPyConnection
 
 from colfrag.domain.errors import InputError
 
+#: Where a view of colfrag's lies if the user had taken its name before it came. colfrag's own SQL looks there first.
+DISPLACED_VIEWS = "colfrag_views"
 _VIEW = re.compile(r"CREATE OR REPLACE VIEW (\w+) AS  -- (.*?)\n(.*?);\n", re.DOTALL)
+_NAME = re.compile(r"\b(VIEW|FROM|JOIN) (\w+)")
 _COLUMN = re.compile(r"(\w+),?  -- (.*)")
 
 
@@ -23,10 +27,12 @@ class ViewDescription:
 
 
 def _scripts(folder: str) -> list[str]:
-    entries = sorted((files("colfrag.warehouse") / folder).iterdir(), key=lambda entry: entry.name)
-    return [entry.read_text(encoding="utf-8") for entry in entries if entry.name.endswith(".sql")]
+    entries = [entry for entry in (files("colfrag.warehouse") / folder).iterdir() if entry.name.endswith(".sql")]
+    entries.sort(key=lambda entry: int(entry.name.partition("_")[0]))
+    return [entry.read_text(encoding="utf-8") for entry in entries]
 
 
+@cache
 def format_version() -> int:
     return len(_scripts("migrations"))
 
@@ -40,38 +46,83 @@ def view_descriptions() -> Iterator[ViewDescription]:
 
 
 def stored_version(connection: DuckDBPyConnection, path: Path) -> int:
-    """Return the file's format version, which is 0 while it is empty. Refuse a foreign or newer file."""
-    tables = connection.execute(
-        "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = current_database()"
-    ).fetchall()
-    if not tables:
-        return 0
-    if ("colfrag_store", "format") not in tables:
-        raise InputError("this DuckDB file was not made by colfrag, and is left as it is.", path)
-    [(version,)] = connection.execute("SELECT max(version) FROM colfrag_store.format").fetchall()
+    """Return the file's format version. Refuse a foreign or newer file."""
+    try:
+        [(version,)] = connection.execute("SELECT max(version) FROM colfrag_store.format").fetchall()
+    except (CatalogException, BinderException) as error:
+        raise InputError("this DuckDB file was not made by colfrag, and is left as it is.", path) from error
     if version > format_version():
         raise InputError(f"a newer colfrag wrote this file (format {version}). Upgrade colfrag to open it.", path)
     return int(version)
 
 
-def migrate(connection: DuckDBPyConnection, path: Path) -> None:
-    """Bring the file to the present format, inside the caller's transaction.
+def migrate(connection: DuckDBPyConnection, version: int) -> None:
+    """Bring the file from that format to the present one, inside the caller's transaction.
 
     The views are made anew after any migration, so a change to a view needs a migration too.
     """
-    version = stored_version(connection, path)
-    pending = _scripts("migrations")[version:]
-    if not pending:
-        return
-    for number, script in enumerate(pending, start=version + 1):
+    for number, script in enumerate(_scripts("migrations")[version:], start=version + 1):
         connection.execute(script)
         connection.execute("INSERT INTO colfrag_store.format VALUES (?)", [number])
+    views = list(view_descriptions())
+    taken = _users_names(connection) & {view.name for view in views}
+
+    def placed(sql: str) -> str:
+        return _NAME.sub(lambda found: f"{found[1]} {f'{DISPLACED_VIEWS}.' * (found[2] in taken)}{found[2]}", sql)
+
     for script in _scripts("views"):
-        connection.execute(script)
-    for view in view_descriptions():
-        comments = [f"COMMENT ON VIEW {view.name} IS {sql_text(view.comment)}"]
-        comments += [f"COMMENT ON COLUMN {view.name}.{name} IS {sql_text(text)}" for name, text in view.columns.items()]
-        connection.execute(";".join(comments))
+        connection.execute(placed(script))
+    for view in views:
+        name = f"{DISPLACED_VIEWS}.{view.name}" if view.name in taken else view.name
+        connection.execute(_comments(name, view.comment, view.columns))
+    connection.execute("DELETE FROM colfrag_store.views")
+    connection.execute(
+        "INSERT INTO colfrag_store.views SELECT unnest(?::TEXT[]), unnest(?::TEXT[])",
+        [[view.name for view in views], [view.comment for view in views]],
+    )
+
+
+def users_views(connection: DuckDBPyConnection) -> list[str]:
+    """Return, for each of the user's views that selects *, the SQL that makes it anew with its comments.
+
+    DuckDB 1.4 refuses to read such a view once the views under it have gained columns.
+    """
+    found = connection.execute(
+        f"""SELECT v.schema_name, view_name, sql, v.comment, (
+            SELECT map_from_entries(list((column_name, c.comment))) FROM duckdb_columns() c
+            WHERE c.table_oid = v.view_oid AND c.comment IS NOT NULL
+        ) FROM duckdb_views() v ANTI JOIN colfrag_store.views own ON view_name = name AND v.comment = own.comment
+        WHERE database_name = current_database() AND NOT internal AND contains(sql, '*')
+            AND v.schema_name NOT IN ('colfrag_store', '{DISPLACED_VIEWS}')
+        ORDER BY view_oid"""
+    ).fetchall()
+    return [
+        f"{sql.replace('CREATE', 'CREATE OR REPLACE', 1)};"
+        + _comments(f"{sql_name(place)}.{sql_name(name)}", comment, columns or {})
+        for place, name, sql, comment, columns in found
+    ]
+
+
+def _users_names(connection: DuckDBPyConnection) -> set[str]:
+    """A view is colfrag's while it has the comment that colfrag gave it."""
+    rows = connection.execute(
+        """SELECT lower(name) FROM (
+            SELECT database_name, schema_name, view_name AS name, comment FROM duckdb_views()
+            UNION ALL SELECT database_name, schema_name, table_name, NULL FROM duckdb_tables()
+        ) ANTI JOIN colfrag_store.views USING (name, comment)
+        WHERE database_name = current_database() AND schema_name = 'main'"""
+    ).fetchall()
+    return {name for (name,) in rows}
+
+
+def _comments(view: str, comment: str | None, columns: dict[str, str]) -> str:
+    statements = [f"COMMENT ON VIEW {view} IS {sql_text(comment)}"] if comment else []
+    statements += [f"COMMENT ON COLUMN {view}.{sql_name(name)} IS {sql_text(text)}" for name, text in columns.items()]
+    return ";".join(statements)
+
+
+def sql_name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def sql_text(text: str) -> str:

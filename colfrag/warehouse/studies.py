@@ -1,15 +1,16 @@
 """Dynamic runs, which are kept for any study to use again, and finished studies."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import fields
+from collections.abc import Collection
+from dataclasses import dataclass, fields
 
 from colfrag.domain.response import Response, RunStatus
-from colfrag.warehouse.connection import Connection, insert
-from colfrag.warehouse.results import Rows
+from colfrag.warehouse.connection import Connection, Rows, insert
 
 _STUDY_TABLES = (
     "studies",
+    "study_origins",
+    "study_cache_keys",
     "study_notes",
     "study_pushovers",
     "study_motions",
@@ -62,23 +63,41 @@ def stored_runs(connection: Connection, trace_keys: Collection[str]) -> dict[str
     return runs
 
 
-def save_runs(connection: Connection, runs: Sequence[tuple[str, float, Response]]) -> None:
-    rows = [{"trace_key": key, "intensity": intensity, **vars(response)} for key, intensity, response in runs]
-    insert(connection, "dynamic_runs", rows)
+def run_rows(trace_key: str, intensity: float, response: Response) -> Rows:
+    return {"dynamic_runs": [{"trace_key": trace_key, "intensity": intensity, **vars(response)}]}
 
 
 def stored_aftermaths(connection: Connection, keys: Collection[str]) -> dict[str, str]:
-    sql = "FROM colfrag_store.aftermaths WHERE aftermath_key IN (SELECT unnest(?::TEXT[]))"
+    sql = "SELECT aftermath_key, aftermath FROM colfrag_store.aftermaths WHERE list_contains(?::TEXT[], aftermath_key)"
     return dict(connection.execute(sql, [list(keys)]).fetchall())
 
 
-def save_aftermaths(connection: Connection, by_key: Mapping[str, str]) -> None:
-    insert(connection, "aftermaths", [{"aftermath_key": key, "aftermath": text} for key, text in by_key.items()])
+def aftermath_rows(key: str, text: str) -> Rows:
+    return {"aftermaths": [{"aftermath_key": key, "aftermath": text}]}
 
 
-def study_file(connection: Connection, study: str) -> str | None:
-    row = connection.execute("SELECT source_file FROM colfrag_store.studies WHERE study = ?", [study]).fetchone()
-    return str(row[0]) if row else None
+@dataclass(frozen=True)
+class StoredStudy:
+    """How a study was run. One from before this was kept has only the first three."""
+
+    study: str
+    source_file: str
+    is_outdated: bool
+    inputs_key: str | None
+    motions: str | None
+    report: str | None
+    verify: bool | None
+    hinge_tests: str | None
+
+
+def stored_studies(connection: Connection) -> dict[str, StoredStudy]:
+    names = ", ".join(field.name for field in fields(StoredStudy))
+    sql = f"SELECT {names} FROM studies LEFT JOIN colfrag_store.study_origins USING (study) ORDER BY study"
+    return {row[0]: StoredStudy(*row) for row in connection.execute(sql).fetchall()}
+
+
+def outdated_studies(connection: Connection) -> list[str]:
+    return [name for (name,) in connection.execute("SELECT study FROM studies WHERE is_outdated").fetchall()]
 
 
 def publish_study(connection: Connection, study: str, rows: Rows) -> None:

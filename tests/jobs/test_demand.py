@@ -1,7 +1,6 @@
 """What a study says of its runs, on a made-up structure that needs no solver."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,7 +12,7 @@ from colfrag.domain.response import Response, RunStatus
 from colfrag.ingest.study_schema import Ida
 from colfrag.jobs.progress import no_progress
 from colfrag.jobs.studies.demand import analyse
-from colfrag.jobs.studies.ida import Trace
+from colfrag.jobs.studies.ida import Runner, Trace
 from colfrag.jobs.studies.notes import Notes
 
 HERE = SimpleNamespace(run=lambda tasks: ((key, task()) for key, task in tasks))
@@ -31,27 +30,32 @@ class Brittle:
         return Response(RunStatus.COLLAPSED) if level > self.strength_g else Response(RunStatus.COMPLETE, level / 50)
 
 
-def analysed(structure, settings):
+@pytest.fixture
+def runner(empty_database):
+    return Runner(empty_database, HERE, no_progress)
+
+
+def analysed(runner, structure, settings):
     motions = [Motion(str(number), "plain", 0.01, np.array([0, 0.5, number / 99])) for number in range(12)]
     traces = [Trace(motion, 0.5, HuntAndFill(0.1, 900, 0.02, 6)) for motion in motions]
     modelled, notes = SimpleNamespace(structure=structure, oscillator=Brittle(1.0)), Notes()
-    return analyse(traces, modelled, settings, Path("colfrag.duckdb"), HERE, no_progress, notes, verify=False), notes
+    return analyse(traces, modelled, settings, runner, notes, verify=False), notes
 
 
 @pytest.mark.parametrize("settings", [Ida(), Ida(progressive=True)], ids=["full", "progressive"])
-def test_a_record_whose_runs_all_fail_is_counted_in_the_runs_and_in_no_result(settings):
-    found, notes = analysed(Brittle(1.0, "5"), settings)
+def test_a_record_whose_runs_all_fail_is_counted_in_the_runs_and_in_no_result(runner, settings):
+    found, notes = analysed(runner, Brittle(1.0, "5"), settings)
     assert (found.counts["records_used"], found.counts["runs_failed"]) == (11, 4)
-    assert found.counts["runs"] == found.computed
+    assert found.counts["runs"] == runner.computed
     assert any(warning.startswith("4 runs did not converge") for warning in notes.warnings)
 
 
-def test_records_that_are_not_run_stand_in_and_the_study_says_so():
-    found, notes = analysed(Brittle(2.0), Ida(progressive=True, least_records=6))
+def test_records_that_are_not_run_stand_in_and_the_study_says_so(runner):
+    found, notes = analysed(runner, Brittle(2.0), Ida(progressive=True, least_records=6))
     true = [2 / (1 + int(trace.motion.name) / 10) for trace in found.traces[6:]]
     assert [curve.collapse_intensity for curve in found.stand_ins] == pytest.approx(true, rel=0.02)
     assert any("estimated by its oscillator" in note for note in notes.assumptions)
 
 
-def test_great_scaling_is_warned_of():
-    assert any("scaled more than 50 times" in warning for warning in analysed(Brittle(40.0), Ida())[1].warnings)
+def test_great_scaling_is_warned_of(runner):
+    assert any("scaled more than 50 times" in warning for warning in analysed(runner, Brittle(40.0), Ida())[1].warnings)

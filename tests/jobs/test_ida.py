@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,11 +10,11 @@ from colfrag.analysis.demand.tracing import HuntAndFill
 from colfrag.domain.motion import Motion
 from colfrag.domain.response import Response, RunStatus
 from colfrag.jobs.progress import no_progress
-from colfrag.jobs.studies.ida import Trace, run_ida
-from colfrag.jobs.workers import Workers
+from colfrag.jobs.studies.ida import Runner, Trace, run_ida
+from colfrag.jobs.workers import LocalWorkers
 
 
-def test_runs_are_kept_by_structure_and_a_crash_is_a_failure_that_is_tried_again():
+def test_runs_are_kept_by_structure_and_a_crash_is_a_failure_that_is_tried_again(empty_database):
     @dataclass(frozen=True)
     class Brittle:
         strength_g: float
@@ -32,9 +31,11 @@ def test_runs_are_kept_by_structure_and_a_crash_is_a_failure_that_is_tried_again
         trace = Trace(
             Motion("synthetic", "plain", 0.01, np.array([0, 0.5, -0.2])), 0.5, HuntAndFill(0.1, 9, 0.05, runs)
         )
-        return run_ida(Path("colfrag.duckdb"), Brittle(strength_g), [trace], workers, no_progress), trace
+        runner = Runner(empty_database, workers, no_progress)
+        run_ida(runner, [(Brittle(strength_g), [trace])])
+        return runner.computed, trace
 
-    with Workers(2) as workers:
+    with LocalWorkers(2) as workers:
         computed, trace = run(1.0, 10)
         assert computed == len(trace.runs) == 11
         assert (trace.runs[0.17].status, trace.runs[0.17].reason) == ("failed", "its worker process crashed")

@@ -10,20 +10,15 @@ from colfrag import InputError, column_capacity, ingest_files, query, recalibrat
 from colfrag.domain.calibration import CalibrationRequest
 from colfrag.domain.models import DEFAULT_MODEL
 from colfrag.jobs import recalibrate as job
+from colfrag.jobs.computing import Computing
 from colfrag.jobs.model_runs import replay_stage
-from colfrag.jobs.progress import no_progress
-from tests.samples import HISTORY, OTHER_HISTORY, PROJECT, rows, table_text, value, write_files
+from tests.samples import HISTORY, OTHER_HISTORY, PROJECT, correct, rows, table_text, value, write_files
 
 FULL = "model = 'full' AND calibration = 'default'"
 
 
-def correct(text):
-    write_files({"fix.csv": text})
-    assert not ingest_files(["fix.csv"]).errors
-
-
 def calibrate(database, name, **request):
-    job.calibrate_subset(database, CalibrationRequest(name, **request), None, no_progress)
+    job.calibrate_subset(database, CalibrationRequest(name, **request), Computing())
 
 
 def test_the_demo_calibrates_every_state_of_every_model_and_says_it_is_synthetic(demo_database):

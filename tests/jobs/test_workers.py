@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 from colfrag.analysis.solver.library import opensees
-from colfrag.jobs.workers import Mishap, Workers
+from colfrag.jobs.workers import LocalWorkers, Mishap
 
 
 def test_a_crash_an_exit_a_hang_and_an_error_each_cost_one_task(capfd):
@@ -25,7 +25,7 @@ def test_a_crash_an_exit_a_hang_and_an_error_each_cost_one_task(capfd):
         "error": lambda: 1 / 0,
         "litter": litter,
     }
-    with Workers(2, time_limit_s=8) as workers:
+    with LocalWorkers(2, time_limit_s=8) as workers:
         outcomes = dict(
             workers.run([*tasks.items(), *((number, lambda number=number: 2 * number) for number in range(6))])
         )
@@ -38,17 +38,30 @@ def test_a_crash_an_exit_a_hang_and_an_error_each_cost_one_task(capfd):
 
 
 def test_workers_are_replaced_now_and_then():
-    with Workers(1) as workers:
+    with LocalWorkers(1) as workers:
         assert len({pid for _, pid in workers.run((number, os.getpid) for number in range(501))}) == 2
 
 
 def test_a_worker_does_not_outlive_a_killed_job():
     code = (
-        "import os, time; from colfrag.jobs.workers import Workers; w = Workers(1)\n"
-        "print(next(w.run([(0, os.getpid)]))[1], flush=True); list(w.run([(0, lambda: time.sleep(60))]))"
+        "import os; from colfrag.jobs.workers import LocalWorkers; w = LocalWorkers(1)\n"
+        "print(next(w.run([(0, os.getpid)]))[1], flush=True)\n"
+        "list(w.run([(0, lambda: __import__('ctypes').PyDLL(None).sleep(60))]))"  # It keeps the interpreter's lock.
     )
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as job:
         worker = psutil.Process(int(job.stdout.readline()))
+        time.sleep(0.3)
         job.kill()
     _, alive = psutil.wait_procs([worker], timeout=10)
     assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
+
+
+def test_a_task_whose_worker_is_killed_is_tried_again(tmp_path):
+    def dies_once():
+        if not (tmp_path / "tried").exists():
+            (tmp_path / "tried").touch()
+            os.abort()
+        return 1
+
+    with LocalWorkers(1) as workers:
+        assert workers.results([dies_once], "It") == [1]

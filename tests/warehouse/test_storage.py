@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -9,11 +5,12 @@ import pytest
 
 from colfrag.domain.errors import DatabaseError, InputError
 from colfrag.domain.properties import DAMAGE_PROPERTIES, PROPERTIES
-from colfrag.warehouse import connection
+from colfrag.warehouse import attaching
 from colfrag.warehouse.connection import reading, writing
 from colfrag.warehouse.queries import run_query
 from colfrag.warehouse.schema import format_version, view_descriptions
-from tests.samples import PROJECT, rows, value
+from tests.processes import held_by_another_process, in_duckdb_1_4
+from tests.samples import rows, value
 
 
 @pytest.fixture
@@ -21,15 +18,6 @@ def database():
     path = Path("it's a store.duckdb")
     with writing(path):
         return path
-
-
-@contextmanager
-def held_by_another_process(path, seconds):
-    code = f"import duckdb, sys, time; c = duckdb.connect(sys.argv[1]); print(flush=True); time.sleep({seconds})"
-    with subprocess.Popen([sys.executable, "-c", code, path], stdout=subprocess.PIPE) as holder:
-        holder.stdout.readline()
-        yield holder
-        holder.kill()
 
 
 def test_every_view_and_column_is_described_and_can_be_read(database):
@@ -45,7 +33,8 @@ def test_every_view_and_column_is_described_and_can_be_read(database):
         database,
     )
     assert set(stored) == {(view.name, *column) for view in view_descriptions() for column in view.columns.items()}
-    assert all(rows(f"FROM {view.name}", database) == [] for view in view_descriptions())
+    with reading(database) as connection:
+        assert all(connection.execute(f"FROM {view.name}").fetchall() == [] for view in view_descriptions())
 
 
 def test_every_property_is_a_column_of_specimens(database):
@@ -59,17 +48,10 @@ def test_the_file_is_in_the_storage_format_of_duckdb_1_4(database):
 
 
 def test_duckdb_1_4_reads_every_view(demo_database):
-    client = PROJECT / ".venv" / "old-duckdb"
-    if not client.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("`make test` installs DuckDB 1.4 for this test")
-    code = (
-        "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(duckdb.__version__[:3])\n"
-        "for view in sys.argv[2:]: print(len(c.execute(f'FROM {view}').fetchall()))"
-    )
     views = [view.name for view in view_descriptions()]
-    command = [sys.executable, "-c", code, demo_database, *views]
-    printed = subprocess.check_output(command, env={**os.environ, "PYTHONPATH": str(client)}, text=True)
-    assert printed.split() == ["1.4", *(str(value(f"SELECT count(*) FROM {view}", demo_database)) for view in views)]
+    with reading(demo_database) as connection:
+        counts = [connection.execute(f"SELECT count(*) FROM {view}").fetchall()[0][0] for view in views]
+    assert in_duckdb_1_4(demo_database, views) == counts
 
 
 def test_a_failed_transaction_leaves_nothing(database):
@@ -89,10 +71,13 @@ def test_foreign_and_newer_files_are_refused_untouched(database, opening):
         open_database.execute("INSERT INTO colfrag_store.format VALUES (999)")
     with duckdb.connect("foreign.duckdb") as foreign:
         foreign.execute("CREATE TABLE mine AS SELECT 1")
+    with duckdb.connect("views.duckdb") as foreign:  # With a log that opening to write would fold in.
+        foreign.execute("PRAGMA disable_checkpoint_on_shutdown; CREATE VIEW mine AS SELECT 1")
     Path("table.csv").write_text("a,b\n1,2\n")
     for path, message in (
         (database, "newer"),
         (Path("foreign.duckdb"), "not made by"),
+        (Path("views.duckdb"), "not made by"),
         (Path("table.csv"), "not a DuckDB"),
     ):
         before = path.read_bytes()
@@ -104,7 +89,7 @@ def test_foreign_and_newer_files_are_refused_untouched(database, opening):
 def test_a_lock_is_waited_for_and_then_its_holder_is_named(database, monkeypatch):
     with held_by_another_process(database, 1):
         assert value("SELECT 1", database) == 1
-    monkeypatch.setattr(connection, "LOCK_WAIT_S", 0.2)
+    monkeypatch.setattr(attaching, "LOCK_WAIT_S", 0.2)
     with held_by_another_process(database, 60) as holder, pytest.raises(DatabaseError, match=f"PID {holder.pid}"):
         value("SELECT 1", database)
 

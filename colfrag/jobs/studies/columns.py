@@ -24,7 +24,7 @@ from colfrag.ingest.toml_files import describe_column, read_column
 from colfrag.ingest.values import specimen_id
 from colfrag.jobs.catalogue import current_catalogue
 from colfrag.jobs.studies.notes import Notes
-from colfrag.jobs.studies.structures import PERIOD_RANGE_S, Modelled, analysed, drift_capacities, study_coefficients
+from colfrag.jobs.studies.structures import PERIOD_RANGE_S, Modelled, drift_capacities, study_coefficients
 from colfrag.jobs.workers import Workers
 from colfrag.warehouse.connection import reading
 
@@ -87,7 +87,9 @@ def _model(study: Study, described: DescribedColumn, workers: Workers, notes: No
     column, coefficients, given = described.column, described.coefficients, study.settings.dynamics
     assert isinstance(coefficients.model.settings, ModelSettings)
     with study.blaming("column"):
-        [(built, pushover, prediction)] = analysed(workers, [partial(_analyse, column, coefficients.model.settings)])
+        [(built, pushover, prediction)] = workers.results(
+            [partial(_analyse, column, coefficients.model.settings)], "The structure's model"
+        )
 
     mass = given.mass_t or dynamics.mass_for_period_t(given.period_s or 0, pushover.initial_stiffness)
     period = given.period_s or dynamics.period_s(mass, pushover.initial_stiffness)

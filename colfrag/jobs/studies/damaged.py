@@ -1,9 +1,8 @@
 """A study of a frame after its mainshock: the damaged models, their check against the sequence, and their IDA."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from colfrag.analysis.damaged.hinged_model import HingedMember, SkeletonFrame
 from colfrag.analysis.damaged.mainshock import REST_S, Aftermath, Sequenced, hinged_members
@@ -19,16 +18,14 @@ from colfrag.domain.response import RunStatus
 from colfrag.domain.units import GRAVITY_MM_PER_S2
 from colfrag.ingest.study_files import Study
 from colfrag.ingest.study_schema import Mainshock
-from colfrag.jobs.progress import Progress
 from colfrag.jobs.studies import damage_notes, damage_rows, mainshocks, reduction_rows
-from colfrag.jobs.studies.ida import Trace, run_counts, run_idas
+from colfrag.jobs.studies.ida import Runner, Trace, run_counts, run_ida
 from colfrag.jobs.studies.mainshocks import Shocks
 from colfrag.jobs.studies.motions import ChosenMotions
 from colfrag.jobs.studies.notes import Notes
 from colfrag.jobs.studies.reduction_rows import CONTROL, DAMAGED, INTACT, Ida
 from colfrag.jobs.studies.rows import motion_rows
 from colfrag.jobs.studies.structures import TableRow
-from colfrag.jobs.workers import Workers
 from colfrag.warehouse.connection import Row
 
 #: The first run would bring the uncracked frame's roof to this share of the least drift.
@@ -54,11 +51,8 @@ class DamagedStudy:
     model: FibreFrame
     elastic: ElasticState
     measure: IntensityMeasure
-    database: Path
-    workers: Workers
-    progress: Progress
+    runner: Runner
     notes: Notes
-    computed: int = 0
     idas: list[Ida] = field(default_factory=list)
 
     @property
@@ -70,9 +64,7 @@ class DamagedStudy:
         frame, given, mainshock = self.model.frame, self.given, self.shocks.mainshock
         motions = chosen.motions
         scales = sorted({given.scale, *given.curve_scales})
-        left, self.computed = mainshocks.aftermaths(
-            self.database, self._structure(None), self.elastic.gravity, mainshock, scales, self.workers
-        )
+        left = mainshocks.aftermaths(self.runner, self._structure(None), self.elastic.gravity, mainshock, scales)
         own = left[given.scale]
         if own.status is RunStatus.FAILED:
             raise SolverError(f"The run of the mainshock did not converge, so its damage is unknown: {own.reason}.")
@@ -92,7 +84,10 @@ class DamagedStudy:
         models |= {(DAMAGED, scale): one.members for scale, one in left.items() if one.members}
         planned = [self._trace(motion) for motion in motions]
         self.idas = [Ida(name, scale, [replace(trace, runs={}) for trace in planned]) for name, scale in models]
-        self._run([(self._structure(one), ida.traces) for one, ida in zip(models.values(), self.idas, strict=True)])
+        run_ida(
+            self.runner,
+            [(self._structure(one), ida.traces) for one, ida in zip(models.values(), self.idas, strict=True)],
+        )
         self.notes.assumptions += _ASSUMPTIONS
         collapse_drift = self.study.settings.dynamics.collapse_drift
         intact = self.idas[0].traces
@@ -124,9 +119,6 @@ class DamagedStudy:
         scale = _FIRST_RUN * min(drifts) * self.model.frame.height_mm / _elastic_roof_mm(mode, motion)
         return Trace(motion, own, DriftLadder(scale * own, min(drifts), max(drifts)))
 
-    def _run(self, work: Sequence[tuple[Structure, Sequence[Trace]]]) -> None:
-        self.computed += run_idas(self.database, work, self.workers, self.progress)
-
     def _verification(
         self, aftershock: Motion, control: tuple[HingedMember, ...], left: Aftermath
     ) -> Iterator[TableRow]:
@@ -137,7 +129,7 @@ class DamagedStudy:
             INTACT: self._structure(None),
         }
         traces = {name: Trace(aftershock, 1.0, OneRun(self.given.aftershock_scale)) for name in structures}
-        self._run([(structure, [traces[name]]) for name, structure in structures.items()])
+        run_ida(self.runner, [(structure, [traces[name]]) for name, structure in structures.items()])
         runs = {name: trace.runs[self.given.aftershock_scale] for name, trace in traces.items()}
         self.notes.assumptions.append(
             f"the damaged model is checked against the fibre model under the mainshock, {REST_S:g} s of rest, and "

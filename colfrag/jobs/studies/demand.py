@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -15,13 +14,11 @@ from colfrag.domain.motion import Motion
 from colfrag.domain.response import RunStatus
 from colfrag.ingest.study_files import Study
 from colfrag.ingest.study_schema import Ida
-from colfrag.jobs.progress import Progress
-from colfrag.jobs.studies.ida import Trace, run_counts, run_ida
+from colfrag.jobs.studies.ida import Runner, Trace, run_counts, run_ida
 from colfrag.jobs.studies.motions import FEWEST_MOTIONS
 from colfrag.jobs.studies.notes import Notes, some_of
 from colfrag.jobs.studies.progressive import run_progressively, step_rows
 from colfrag.jobs.studies.structures import Modelled, TableRow
-from colfrag.jobs.workers import Workers
 
 #: Hunting begins at this share of the intensity at yield, and unless told otherwise ends at this multiple of it.
 _FIRST_RUN, _LAST_RUN = 0.3, 100.0
@@ -32,16 +29,12 @@ _GREAT_SCALING = 50
 
 @dataclass(frozen=True)
 class Analyses:
-    """All records, those that were tried and of them those with a result, and estimates of any that were left out.
-
-    `computed` counts the runs that were not stored already.
-    """
+    """All records, those that were tried and of them those with a result, and estimates of any that were left out."""
 
     traces: list[Trace]
     tried: list[Trace]
     used: list[Trace]
     stand_ins: list[IdaCurve]
-    computed: int
     rows: list[TableRow]
 
     @property
@@ -70,22 +63,19 @@ def analyse(
     traces: list[Trace],
     modelled: Modelled,
     given: Ida,
-    database: Path,
-    workers: Workers,
-    progress: Progress,
+    runner: Runner,
     notes: Notes,
     *,
     verify: bool,
 ) -> Analyses:
-    computed: list[int] = []
     rows: list[TableRow] = []
     estimated: list[IdaCurve] = []
 
     def run(some: Sequence[Trace]) -> None:
-        computed.append(run_ida(database, modelled.structure, some, workers, progress))
+        run_ida(runner, [(modelled.structure, some)])
 
     if given.progressive:
-        progression = run_progressively(traces, modelled.oscillator, given, run, progress, notes)
+        progression = run_progressively(traces, modelled.oscillator, given, run, runner.progress, notes)
         traces, tried = progression.traces, progression.traces[: progression.used]
         estimated = progression.stand_ins(progression.used)
         if verify:
@@ -93,7 +83,7 @@ def analyse(
         rows += step_rows(progression, is_verified=verify)
     else:
         run(tried := traces)
-    return Analyses(traces, tried, _checked(tried, notes), estimated, sum(computed), rows)
+    return Analyses(traces, tried, _checked(tried, notes), estimated, rows)
 
 
 def _checked(traces: list[Trace], notes: Notes) -> list[Trace]:

@@ -3,9 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+
+from pydantic import TypeAdapter
 
 from colfrag.analysis.columns.any_model import predict
 from colfrag.analysis.demand.equivalent_oscillator import EquivalentOscillator, idealise
@@ -27,11 +29,12 @@ from colfrag.jobs.catalogue import current_catalogue
 from colfrag.jobs.studies import frame_models, frame_rows
 from colfrag.jobs.studies.frame_rows import ColumnCapacities
 from colfrag.jobs.studies.notes import Notes, some_of
-from colfrag.jobs.studies.structures import Modelled, analysed, drift_capacities, study_coefficients
+from colfrag.jobs.studies.structures import Modelled, drift_capacities, study_coefficients
 from colfrag.jobs.workers import Workers
 from colfrag.warehouse.connection import reading
 from colfrag.warehouse.studies import strength_losses_mm
 
+_AS_JSON = TypeAdapter(list[TestedRotation])
 _FIRST_MODE_SHARE = 0.7
 _ASSUMPTIONS = (
     "lengths are between centre lines, and bases are fixed. Joints, infills, torsion and hinges inside a span are not "
@@ -104,6 +107,21 @@ def tested_rotations(database: Path, notes: Notes) -> list[TestedRotation]:
     )
 
 
+def tests_as_json(described: DescribedFrame) -> str:
+    return _AS_JSON.dump_json(described.tests).decode()
+
+
+def with_earlier_tests(described: DescribedFrame, text: str, notes: Notes) -> DescribedFrame:
+    """Other tests would give other hinges, and every dynamic analysis would have to be repeated."""
+    earlier = _AS_JSON.validate_json(text)
+    if earlier != described.tests:
+        notes.warnings.append(
+            f"the hinges are those of the study's first run, when {len(earlier)} tests could be used for them. The "
+            f"tests have changed, and {len(described.tests)} can now: `colfrag assess` makes the hinges anew"
+        )
+    return replace(described, tests=earlier)
+
+
 def _model(study: Study, described: DescribedFrame, workers: Workers, notes: Notes) -> Modelled:
     frame, given = described.frame, study.settings.dynamics
     average = ConditionalAverage.of(described.tests) if described.tests else None
@@ -114,7 +132,7 @@ def _model(study: Study, described: DescribedFrame, workers: Workers, notes: Not
         for place, (member, forces) in enumerate(zip(frame.members, built.elastic.gravity, strict=True))
         if member.is_column
     }
-    [push] = analysed(workers, [built.push])
+    [push] = workers.results([built.push], "The structure's model")
     backbone = idealise(push.drift, push.shear_kn, mode.stiffness_kn(frame), push.collapse_drift)
     damping = mass_damping_per_s(given.damping_ratio, mode.period_s)
     oscillator = EquivalentOscillator(
@@ -200,7 +218,9 @@ def _column_capacities(
 ) -> dict[int, ColumnCapacities]:
     """Return them by the column's place among the members. Without a hazard they would have no use."""
     distinct = list(dict.fromkeys(columns.values()))
-    predictions = analysed(workers, [partial(predict, column, coefficients.model.settings) for column in distinct])
+    predictions = workers.results(
+        [partial(predict, column, coefficients.model.settings) for column in distinct], "The structure's model"
+    )
     predicted = dict(zip(distinct, predictions, strict=True))
     brittle, outside = [], defaultdict(list)
     for place, column in columns.items():

@@ -1,7 +1,6 @@
 """Incremental dynamic analysis of any structure: in parallel, saved as it goes, and with nothing run twice."""
 
 import math
-import time
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,15 +17,15 @@ from colfrag.domain.limit_states import FrameState
 from colfrag.domain.motion import Motion
 from colfrag.domain.response import Response, RunStatus
 from colfrag.jobs.progress import Progress
+from colfrag.jobs.saving import Saver
 from colfrag.jobs.workers import Mishap, Workers
-from colfrag.warehouse.connection import writing
-from colfrag.warehouse.studies import save_runs, stored_runs
+from colfrag.warehouse.connection import reading
+from colfrag.warehouse.studies import run_rows, stored_runs
 
 Task = TypeVar("Task")
 
 #: Raise this with any change to how a dynamic analysis is run or judged, so that stored runs are redone.
 DYNAMICS_VERSION = 1
-_SECONDS_BETWEEN_SAVES = 3.0
 
 
 @dataclass(eq=False)
@@ -69,21 +68,26 @@ def run_counts(traces: Sequence[Trace]) -> dict[str, int]:
     }
 
 
-def run_ida(database: Path, structure: Structure, traces: Sequence[Trace], workers: Workers, progress: Progress) -> int:
-    """Fill in the traces' runs, and return how many had to be computed."""
-    return run_idas(database, [(structure, traces)], workers, progress)
+@dataclass
+class Runner:
+    """Runs one study's analyses. It keeps the keys of all that it used, and counts those that were not stored."""
+
+    database: Path
+    workers: Workers
+    progress: Progress
+    keys: set[str] = field(default_factory=set)
+    computed: int = 0
 
 
-def run_idas(
-    database: Path, work: Sequence[tuple[Structure, Sequence[Trace]]], workers: Workers, progress: Progress
-) -> int:
-    """The same for several structures, which share the workers."""
+def run_ida(runner: Runner, work: Sequence[tuple[Structure, Sequence[Trace]]]) -> None:
+    """Fill in the runs of each structure's traces."""
     traces = {trace: structure for structure, own in work for trace in own}
     keys: dict[Trace, str] = {}
     for structure, own in work:
         key = content_key(DYNAMICS_VERSION, solver_version(), structure)
         keys |= {one: content_key(key, one.motion.dt_s, one.motion.acceleration_g, one.intensity) for one in own}
-    with writing(database) as connection:
+    runner.keys.update(keys.values())
+    with reading(runner.database) as connection:
         stored = stored_runs(connection, keys.values())
     ready: deque[tuple[tuple[Trace, float], Callable[[], Response]]] = deque()
     finished: list[Trace] = []
@@ -93,7 +97,7 @@ def run_idas(
             trace.runs[intensity] = stored[keys[trace]][intensity]
         if intensity is None:
             finished.append(trace)
-            progress("Records", len(finished), len(traces))
+            runner.progress("Records", len(finished), len(traces))
         else:
             ready.append(
                 ((trace, intensity), partial(traces[trace].respond, trace.motion, intensity / trace.intensity))
@@ -101,24 +105,16 @@ def run_idas(
 
     for trace in traces:
         advance(trace)
-    unsaved: list[tuple[str, float, Response]] = []
-    computed, last_save = 0, time.monotonic()
-    try:
+    with Saver(runner.database) as saver:
         while ready:
-            for (trace, intensity), outcome in workers.run(_Queue(ready)):
-                computed += 1
+            for (trace, intensity), outcome in runner.workers.run(_Queue(ready)):
+                runner.computed += 1
                 if isinstance(outcome, Mishap):  # It is not kept, so the next study tries it again.
                     trace.runs[intensity] = Response(RunStatus.FAILED, reason=outcome.reason)
                 else:
                     trace.runs[intensity] = outcome
-                    unsaved.append((keys[trace], intensity, outcome))
+                    saver.add(run_rows(keys[trace], intensity, outcome))
                 advance(trace)
-                if time.monotonic() - last_save > _SECONDS_BETWEEN_SAVES:
-                    _save(database, unsaved)
-                    last_save = time.monotonic()
-    finally:
-        _save(database, unsaved)
-    return computed
 
 
 class _Queue(Generic[Task]):
@@ -134,10 +130,3 @@ class _Queue(Generic[Task]):
         if not self._tasks:
             raise StopIteration
         return self._tasks.popleft()
-
-
-def _save(database: Path, unsaved: list[tuple[str, float, Response]]) -> None:
-    if unsaved:
-        with writing(database) as connection:
-            save_runs(connection, unsaved)
-        unsaved.clear()

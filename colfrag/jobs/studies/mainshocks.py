@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 from pydantic import TypeAdapter
 
@@ -16,13 +15,12 @@ from colfrag.domain.errors import InputError
 from colfrag.domain.keys import content_key
 from colfrag.domain.motion import Motion
 from colfrag.ingest.study_files import Study, target_spectrum
-from colfrag.jobs.studies.ida import DYNAMICS_VERSION
+from colfrag.jobs.saving import Saver
+from colfrag.jobs.studies.ida import DYNAMICS_VERSION, Runner
 from colfrag.jobs.studies.motions import one_record
 from colfrag.jobs.studies.notes import Notes
-from colfrag.jobs.studies.structures import analysed
-from colfrag.jobs.workers import Workers
-from colfrag.warehouse.connection import writing
-from colfrag.warehouse.studies import save_aftermaths, stored_aftermaths
+from colfrag.warehouse.connection import reading
+from colfrag.warehouse.studies import aftermath_rows, stored_aftermaths
 
 #: Raise this with any change to fibre damage or to the damaged sections, so that stored models are made anew.
 DAMAGE_VERSION = 1
@@ -59,21 +57,19 @@ def gather(study: Study, notes: Notes) -> Shocks | None:
 
 
 def aftermaths(
-    database: Path,
-    intact: SwayingFrame,
-    gravity: Sequence[GravityForces],
-    mainshock: Motion,
-    scales: Sequence[float],
-    workers: Workers,
-) -> tuple[dict[float, Aftermath], int]:
-    """Return what each scale of the mainshock leaves, and how many of them had to be run."""
+    runner: Runner, intact: SwayingFrame, gravity: Sequence[GravityForces], mainshock: Motion, scales: Sequence[float]
+) -> dict[float, Aftermath]:
+    """Return what each scale of the mainshock leaves."""
     versions = (DAMAGE_VERSION, DYNAMICS_VERSION, solver_version())
     keys = {scale: content_key(versions, intact, mainshock.dt_s, mainshock.acceleration_g, scale) for scale in scales}
-    with writing(database) as connection:
+    runner.keys.update(keys.values())
+    with reading(runner.database) as connection:
         stored = stored_aftermaths(connection, keys.values())
     lacking = [scale for scale in scales if keys[scale] not in stored]
-    found = analysed(workers, [partial(aftermath, intact, gravity, mainshock, scale) for scale in lacking])
-    new = {keys[scale]: _AS_JSON.dump_json(one).decode() for scale, one in zip(lacking, found, strict=True)}
-    with writing(database) as connection:
-        save_aftermaths(connection, new)
-    return {scale: _AS_JSON.validate_json((stored | new)[key]) for scale, key in keys.items()}, len(lacking)
+    tasks = [partial(aftermath, intact, gravity, mainshock, scale) for scale in lacking]
+    with Saver(runner.database) as saver:
+        for scale, one in zip(lacking, runner.workers.results(tasks, "The mainshock's run"), strict=True):
+            stored[keys[scale]] = _AS_JSON.dump_json(one).decode()
+            saver.add(aftermath_rows(keys[scale], stored[keys[scale]]))
+    runner.computed += len(lacking)
+    return {scale: _AS_JSON.validate_json(stored[key]) for scale, key in keys.items()}

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from colfrag.analysis.columns.predictions import Prediction
 from colfrag.analysis.demand.equivalent_oscillator import EquivalentOscillator
@@ -15,17 +13,15 @@ from colfrag.analysis.risk.intervals import UncertainCapacity
 from colfrag.analysis.risk.rates import HazardBins
 from colfrag.domain.calibration import Coefficients
 from colfrag.domain.column import Column
-from colfrag.domain.errors import AnalysisError, InputError, SolverError
+from colfrag.domain.errors import InputError
 from colfrag.domain.limit_states import LimitState
 from colfrag.ingest.study_files import Study
 from colfrag.ingest.toml_files import read_model
 from colfrag.jobs.capacity import find_coefficients
 from colfrag.jobs.studies.ida import Trace
 from colfrag.jobs.studies.notes import Notes
-from colfrag.jobs.workers import Mishap, Workers
 from colfrag.warehouse.connection import Row
 
-Result = TypeVar("Result")
 TableRow = tuple[str, Row]
 
 PERIOD_RANGE_S = (0.02, 20.0)
@@ -84,22 +80,3 @@ def drift_capacities(
         else:
             reasons[state.limit_state] = str(state.reason)
     return capacities, reasons
-
-
-def analysed(workers: Workers, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
-    """Return the tasks' results in order. What a task explains with an AnalysisError is raised here."""
-    results: dict[int, Result] = {}
-    for place, outcome in workers.run((place, partial(_caught, task)) for place, task in enumerate(tasks)):
-        if isinstance(outcome, Mishap):
-            raise SolverError(f"The structure's model gave no result: {outcome.reason}.")
-        if isinstance(outcome, AnalysisError):
-            raise outcome
-        results[place] = outcome
-    return [results[place] for place in range(len(tasks))]
-
-
-def _caught(task: Callable[[], Result]) -> Result | AnalysisError:
-    try:
-        return task()
-    except AnalysisError as error:
-        return error

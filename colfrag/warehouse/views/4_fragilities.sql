@@ -14,15 +14,21 @@ SELECT
     include_suspect,  -- Whether suspect observations were fitted.
     model_version,  -- Version of the model.
     solver_version,  -- Version of OpenSeesPy.
-    colfrag_version  -- Version of colfrag.
+    colfrag_version,  -- Version of colfrag.
+    is_pinned,  -- True if it stays current, whatever is published after it.
+    calibration_id = max(calibration_id) OVER (PARTITION BY name, model) AS is_latest,  -- True for the newest of this name and model, which is the current one unless the user chose another.
+    job_id,  -- The job that published it.
+    previous_id AS previous_calibration_id,  -- The one that was current then; see calibration_shifts.
+    shift_threshold  -- The change from that one which was to be reported, as a fraction.
 FROM colfrag_store.calibrations c JOIN colfrag_store.models m USING (model) CROSS JOIN colfrag_store.catalogue k
+LEFT JOIN (SELECT job_key, job_id FROM colfrag_store.jobs) USING (job_key)
 ORDER BY calibration_id;
 
 CREATE OR REPLACE VIEW all_fragilities AS  -- The log-normal fits of every calibration, named or not, current or past.
 SELECT
     calibration_id,  -- The calibration.
     calibration,  -- Its name.
-    is_current,  -- False once a later one of that name and model has replaced it.
+    is_current,  -- True for the one of that name and model that is in use.
     n_survivors,  -- Tests fitted as not having reached the state, in a censored fit.
     model,  -- The model.
     limit_state,  -- The limit state.
@@ -37,7 +43,7 @@ SELECT
     appearance_probability,  -- Share that reports this state or a later one that implies it, of the tests that report any damage.
     trends,  -- Covariates that the predictions are corrected for; see residual_trends.
     is_synthetic,  -- True if it rests on made-up tests.
-    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
+    is_outdated,  -- True if the data or the model have changed since. Unless it is pinned or reverted to, colfrag recalibrate renews it.
     reason  -- Why there is no curve.
 FROM calibrations JOIN colfrag_store.fragilities USING (calibration_id)
 ORDER BY calibration_id, position;
@@ -57,7 +63,7 @@ SELECT
     appearance_probability,  -- Share that reports this state or a later one that implies it, of the tests that report any damage.
     trends,  -- Covariates that the predictions are corrected for; see residual_trends.
     is_synthetic,  -- True if it rests on made-up tests.
-    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
+    is_outdated,  -- True if the data or the model have changed since. Unless it is pinned or reverted to, colfrag recalibrate renews it.
     reason  -- Why there is no curve.
 FROM calibrations JOIN colfrag_store.fragilities USING (calibration_id)
 WHERE is_current AND calibration = 'default' ORDER BY model, position;
@@ -66,7 +72,7 @@ CREATE OR REPLACE VIEW all_capacities AS  -- The capacities of the specimens in 
 SELECT
     calibration_id,  -- The calibration.
     calibration,  -- Its name.
-    is_current,  -- False once a later one of that name and model has replaced it.
+    is_current,  -- True for the one of that name and model that is in use.
     specimen_id,  -- The specimen.
     model,  -- The model.
     limit_state,  -- The limit state.
@@ -76,7 +82,7 @@ SELECT
     predicted_mm,  -- The model's displacement before calibration.
     limited_by,  -- A later state whose lower median this one has taken.
     is_synthetic,  -- True if the calibration rests on made-up tests.
-    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
+    is_outdated,  -- True if the data or the model have changed since. Unless it is pinned or reverted to, colfrag recalibrate renews it.
     reason  -- Why there is no capacity.
 FROM calibrations JOIN colfrag_store.capacities USING (calibration_id);
 
@@ -91,9 +97,28 @@ SELECT
     predicted_mm,  -- The model's displacement before calibration.
     limited_by,  -- A later state whose lower median this one has taken.
     is_synthetic,  -- True if the calibration rests on made-up tests.
-    is_outdated,  -- True if the data or the model have changed since: run colfrag recalibrate.
+    is_outdated,  -- True if the data or the model have changed since. Unless it is pinned or reverted to, colfrag recalibrate renews it.
     reason  -- Why there is no capacity.
 FROM all_capacities WHERE is_current AND calibration = 'default';
+
+CREATE OR REPLACE VIEW all_fragility_observations AS  -- The data of every calibration, current or past, with the derived states yield and failure.
+SELECT
+    calibration_id,  -- The calibration.
+    calibration,  -- Name of the calibration.
+    model,  -- The model.
+    limit_state,  -- The limit state.
+    specimen_id,  -- The specimen.
+    series,  -- Its test series.
+    observed_mm,  -- Observed displacement; for a survivor, the largest that it withstood.
+    predicted_mm,  -- The model's, before calibration.
+    trend_factor,  -- Correction of the prediction for trends; 1 if there are none.
+    observed_mm / (predicted_mm * trend_factor) AS ratio,  -- Observed over corrected prediction: the fitted variable.
+    is_survivor,  -- True if the state was not seen, in a censored fit.
+    left_out_because IS NULL AS is_used,  -- Whether it counts in the fit.
+    left_out_because,  -- Why not.
+    validation_median_mm,  -- Its median capacity by a calibration without its series.
+    validation_beta  -- That calibration's beta.
+FROM calibrations JOIN colfrag_store.fragility_observations USING (calibration_id);
 
 CREATE OR REPLACE VIEW fragility_observations AS  -- The data of each current calibration, with the derived states yield and failure.
 SELECT

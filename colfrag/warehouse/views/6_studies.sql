@@ -34,8 +34,14 @@ SELECT
     created_at,  -- When it finished, in UTC.
     model_version,  -- Version of the model.
     solver_version,  -- Version of OpenSeesPy.
-    colfrag_version  -- Version of colfrag.
-FROM colfrag_store.studies s ORDER BY study;
+    colfrag_version,  -- Version of colfrag.
+    calibration_id,  -- The calibration that it rests on; NULL for the reference one.
+    calibration <> 'reference' AND NOT coalesce(is_current, false) AS is_outdated,  -- True if another calibration is current now: run colfrag refresh.
+    job_id  -- The job that ran it.
+FROM colfrag_store.studies s
+LEFT JOIN (SELECT calibration_id, is_current FROM colfrag_store.calibrations) USING (calibration_id)
+LEFT JOIN (SELECT study, job_id FROM colfrag_store.study_origins JOIN colfrag_store.jobs USING (job_key)) USING (study)
+ORDER BY study;
 
 CREATE OR REPLACE VIEW damage_rates AS  -- The result: how often each state is reached. The intervals hold the scatter of the records and of the calibration, but not the hazard's uncertainty.
 SELECT
@@ -54,8 +60,9 @@ SELECT
     probability_in_life_low,  -- Lower end of its 90% interval.
     probability_in_life_high,  -- Upper end.
     repair_cost,  -- The user's cost of this state.
-    reason  -- Why there is no rate.
-FROM colfrag_store.damage_rates;
+    reason,  -- Why there is no rate.
+    is_outdated  -- True if the study rests on a calibration that is no longer current.
+FROM colfrag_store.damage_rates r JOIN studies USING (study) ORDER BY study, r.rowid;
 
 CREATE OR REPLACE VIEW study_notes AS  -- What each study assumed and warned of.
 SELECT

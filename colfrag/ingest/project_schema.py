@@ -1,0 +1,84 @@
+"""The keys of a project file, and the values that each may take. docs/scheduling.md explains them."""
+
+import math
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from colfrag.ingest.study_schema import FileName, Section
+from colfrag.ingest.text import quoted
+
+_NAMED_TIMES = {"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * * 0", "@monthly": "0 0 1 * *"}
+
+
+def _cron(text: str) -> str:
+    expression = _NAMED_TIMES.get(text.strip(), text)
+    try:
+        next(CronSim(expression, datetime(2000, 1, 1)))
+    except CronSimError as error:
+        raise ValueError(f'{str(error).lower()} in {quoted(text)}. "30 2 * * *" is every day at 02:30') from error
+    except StopIteration:
+        raise ValueError(f"{quoted(text)} never comes") from None
+    return expression
+
+
+def _time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError) as error:
+        raise ValueError(f'{quoted(name)} is no time zone. They read like "Europe/Bucharest" or "UTC"') from error
+    return name
+
+
+def _rising(bounds: list[float]) -> list[float]:
+    if not bounds[0] <= bounds[1] or bounds[0] == math.inf or bounds[1] == -math.inf:
+        raise ValueError("give the low end first, as in [0.1, 0.3] or [400, inf]")
+    return bounds
+
+
+_ONE_OR_MANY = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+_Range = Annotated[
+    list[Annotated[float, Field(allow_inf_nan=True)]], Field(min_length=2, max_length=2), AfterValidator(_rising)
+]
+
+
+class Folder(Section):
+    path: FileName
+    read: dict[str, Any] = {}
+
+
+class Subset(Section):
+    name: str
+    shape: Annotated[list[Literal["rectangular", "circular", "octagonal", "square"]], _ONE_OR_MANY] = []
+    failure_mode: Annotated[list[Literal["flexure", "flexure_shear", "shear"]], _ONE_OR_MANY] = []
+    ranges: dict[str, _Range] = {}
+    where: str | None = None
+    censored: bool = False
+    include_suspect: bool = False
+
+
+class ProjectFile(Section):
+    folders: Annotated[
+        list[Annotated[Folder, BeforeValidator(lambda given: {"path": given} if isinstance(given, str) else given)]],
+        _ONE_OR_MANY,
+    ]
+    database: FileName | None = None
+    models: Annotated[list[FileName], _ONE_OR_MANY] = []
+    subsets: list[Subset] = []
+    studies: Annotated[list[FileName], _ONE_OR_MANY] = []
+    cron: Annotated[str, AfterValidator(_cron)] | None = None
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
+    settle_s: Annotated[float, Field(ge=0, le=86_400)] = 60.0
+    shift_threshold: float = 0.1
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.cron:
+            self.takes("cron", ("time_zone",), ())
+        names = [subset.name for subset in self.subsets]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two subsets are named {quoted(twice[0])}")
+        return self

@@ -1,0 +1,121 @@
+"""Rows that lie under a key, so that storing them twice does no harm: cached results, and the records of jobs.
+
+While the database cannot be written, such rows wait in files beside it.
+"""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from colfrag.warehouse.attaching import work_folder
+from colfrag.warehouse.connection import Connection, Rows, insert, now, writing
+from colfrag.warehouse.schema import format_version
+
+
+@dataclass(frozen=True)
+class _Family:
+    """The first table has one row a key. `in_use` selects the values of the key's first column that are needed."""
+
+    key: tuple[str, ...]
+    tables: tuple[str, ...]
+    in_use: str | None = None
+
+
+_OF_STUDIES = "SELECT cache_key FROM colfrag_store.study_cache_keys"
+_FAMILIES = (
+    _Family(
+        ("result_key",),
+        (
+            "results",
+            "sections",
+            "confinement",
+            "test_metrics",
+            "direction_metrics",
+            "yield_points",
+            "backbones",
+            "cycles",
+            "model_runs",
+            "predictions",
+        ),
+        "SELECT result_key FROM colfrag_store.current_results",
+    ),
+    _Family(("trace_key", "intensity"), ("dynamic_runs",), _OF_STUDIES),
+    _Family(("aftermath_key",), ("aftermaths",), _OF_STUDIES),
+    _Family(("job_key",), ("jobs", "job_notes", "job_files")),
+)
+
+
+def store(connection: Connection, rows: Rows) -> None:
+    """Add the rows, in place of any under the same keys."""
+    for family in _FAMILIES:
+        head, *others = family.tables
+        if not (new := rows.get(head)):
+            continue
+        connection.register("new_keys", pa.table({name: [row[name] for row in new] for name in family.key}))
+        same = " AND ".join(f"old.{name} = new_keys.{name}" for name in family.key)
+        if connection.execute(f"DELETE FROM colfrag_store.{head} old USING new_keys WHERE {same}").fetchall() != [(0,)]:
+            for table in others:
+                connection.execute(f"DELETE FROM colfrag_store.{table} old USING new_keys WHERE {same}")
+        connection.unregister("new_keys")
+        if family.in_use:
+            added: dict[str, object] = {"stored_at": now()}
+        else:
+            [(last,)] = connection.execute("SELECT coalesce(max(job_id), 0) FROM colfrag_store.jobs").fetchall()
+            added = {"job_id": last + 1}
+        insert(connection, head, [{**added, **row} for row in new])
+        for table in others:
+            insert(connection, table, rows.get(table, ()))
+
+
+def set_by(path: Path, rows: Rows) -> None:
+    """Keep the rows beside the database, if the disk allows, until `catching_up` stores them."""
+    file = work_folder(path) / f"{time.time_ns()}-{os.getpid()}.part"
+    try:
+        file.parent.mkdir(exist_ok=True)
+        file.write_text(json.dumps(rows, default=_plain), encoding="utf-8")
+        file.replace(file.with_suffix(f".rows{format_version()}"))
+    except OSError:
+        with suppress(OSError):
+            file.unlink()
+
+
+@contextmanager
+def catching_up(path: Path, wait_s: float | None = None) -> Iterator[Connection]:
+    """As `writing`, and the transaction begins by storing the rows that were set by."""
+    with writing(path, wait_s) as connection:
+        files = sorted(work_folder(path).glob(f"*.rows{format_version()}"))
+        for file in files:
+            # Another job may have just stored it, or a power cut may have left it short.
+            with suppress(FileNotFoundError, json.JSONDecodeError):
+                store(connection, json.loads(file.read_text(encoding="utf-8")))
+        yield connection
+    for file in files:
+        file.unlink(missing_ok=True)
+
+
+def prune(connection: Connection, before: datetime) -> dict[str, int]:
+    """Delete the cached results from before then that no specimen or study uses. Return how many, by table."""
+    counts = {}
+    for family in (family for family in _FAMILIES if family.in_use):
+        (head, *others), key = family.tables, family.key[0]
+        [(counts[head],)] = connection.execute(
+            f"DELETE FROM colfrag_store.{head} WHERE {key} NOT IN ({family.in_use}) AND coalesce(stored_at <= ?, true)",
+            [before],
+        ).fetchall()
+        for table in others:
+            connection.execute(
+                f"DELETE FROM colfrag_store.{table} WHERE {key} NOT IN (SELECT {key} FROM colfrag_store.{head})"
+            )
+    return counts
+
+
+def _plain(value: Any) -> object:
+    return value.isoformat() if isinstance(value, datetime) else value.tolist()
