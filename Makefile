@@ -10,6 +10,7 @@ demo: .venv/installed
 	@echo 'First run ". $(BIN)/activate" to have the colfrag command.'
 
 test: .venv/installed-dev .venv/old-duckdb .venv/pelicun/installed
+	$(BIN)/python -m compileall -q colfrag
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
 lint: .venv/installed-dev

@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import settings
 import colfrag
 from colfrag.jobs.demo import run_demo, write_synthetic_files
 from colfrag.jobs.progress import no_progress
-from colfrag.jobs.workers import LocalWorkers, Mishap
+from colfrag.jobs.workers import LocalWorkers, Mishap, _Worker
 from colfrag.warehouse.upgrades import create
 from tests.sample_files import FRAME, FRAME_STUDY, STUDY
 
@@ -40,6 +41,41 @@ def pytest_collection_modifyitems(items):
 def _no_ambient_database(monkeypatch, tmp_path):
     monkeypatch.delenv("COLFRAG_DB", raising=False)
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _warm_workers():
+    """A job that ends well hands its processes to the next, which saves each the seconds that imports take.
+
+    Jobs in subprocesses, and the tests of the workers themselves, start and stop their own.
+    """
+    spare, close = [], LocalWorkers.close
+
+    def enter(self):
+        if self._time_limit_s == 300 and "test_workers" not in os.environ.get("PYTEST_CURRENT_TEST", ""):
+            self._workers = [spare.pop() if spare else _Worker(scratch, None) for _ in self._workers]
+        return self
+
+    def leave(self, kind, error, trace):
+        if error is None and self._workers[0].scratch == scratch:
+            spare.extend(reversed(self._workers))
+            self._workers = []
+        close(self)
+
+    with tempfile.TemporaryDirectory() as scratch, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(LocalWorkers, "__enter__", enter)
+        patch.setattr(LocalWorkers, "__exit__", leave)
+        yield
+        for worker in spare:
+            worker.stop()
+
+
+@pytest.fixture(autouse=True)
+def _undrawn_reports(request, monkeypatch):
+    """Drawing takes most of a small study's time. The charts are still described, and a marked test draws them."""
+    if not request.node.get_closest_marker("draws"):
+        monkeypatch.setattr("colfrag.jobs.studies.report._drawn", lambda chart: None)
+        monkeypatch.setattr("colfrag.jobs.studies.report._picture", lambda figure: "")
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from colfrag.domain.arrays import Floats
 from colfrag.domain.column import Shape
@@ -48,7 +48,7 @@ def link_same_tests(drafts: Sequence[Draft]) -> dict[str, Draft]:
     # Each ACI specimen may also stay alone, so that a doubtful pair never breaks up a good one.
     alone = np.full((len(aci), len(aci)), 8.0)
     links = {}
-    for row, column in zip(*linear_sum_assignment(np.hstack([cost, alone])), strict=True):
+    for row, column in zip(*scipy.optimize.linear_sum_assignment(np.hstack([cost, alone])), strict=True):
         if column < len(peer):
             links[aci[row].specimen_id] = twin = peer[column]
             if names := [

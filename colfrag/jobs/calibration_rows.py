@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 import numpy as np
-from scipy import special
+import scipy
 
 from colfrag.analysis.fragility.appearance import joint_distribution, mixture
 from colfrag.analysis.fragility.calibration import Calibration
@@ -53,7 +53,7 @@ def _ratio_grid(fit: LognormalFit) -> Floats:
 
 def _curve(used: Sequence[Evidence], fit: LognormalFit, appearance: float) -> dict[str, object]:
     ratio = _ratio_grid(fit)
-    probability = special.ndtr(np.log(ratio / fit.median_ratio) / fit.beta)
+    probability = scipy.special.ndtr(np.log(ratio / fit.median_ratio) / fit.beta)
     row: dict[str, object] = {
         "ratio": ratio,
         "probability": probability,
@@ -61,7 +61,7 @@ def _curve(used: Sequence[Evidence], fit: LognormalFit, appearance: float) -> di
     }
     if resampled := bootstrap(sample_of(used), fit):
         medians, betas = resampled
-        curves = special.ndtr(np.log(ratio / medians[:, None]) / betas[:, None])
+        curves = scipy.special.ndtr(np.log(ratio / medians[:, None]) / betas[:, None])
         for name, values in (("median_ratio", medians), ("beta", betas), ("probability", curves)):
             row[f"{name}_low"], row[f"{name}_high"] = np.percentile(values, _INTERVAL, axis=0)
     return row

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.samples import HISTORY, PROJECT, rows, run_colfrag, table_text, value, write_files
+from tests.samples import HISTORY, PROJECT, invoke, rows, run_colfrag, table_text, value, write_files
 
 
 def test_ingest_names_the_bad_file_and_loads_the_rest():
@@ -111,8 +111,8 @@ def test_an_exported_script_gives_the_stored_curve_without_colfrag(own_demo, mod
         'specimen_id,name,tie_spacing_mm,shear_legs,length_mm,reason\nsynthetic:A1,"a\nimport b""""""",300,2,900,x\n'
     )
     write_files({"fix.csv": hostile})
-    assert run_colfrag("ingest", "fix.csv").returncode == run_colfrag("recalibrate", "--model", model).returncode == 0
-    script = run_colfrag("export", "script", "synthetic:A1", "--model", model).stdout
+    assert invoke("ingest", "fix.csv").exit_code == invoke("recalibrate", "--model", model).exit_code == 0
+    script = invoke("export", "script", "synthetic:A1", "--model", model).stdout
     assert ("Breakage(displacement" in script) == (model == "full")
     Path("column.py").write_text("import sys; sys.modules['colfrag'] = sys.modules['numpy'] = None\n" + script)
     printed = subprocess.run([sys.executable, "column.py"], capture_output=True, text=True, check=True).stdout

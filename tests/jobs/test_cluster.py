@@ -81,8 +81,7 @@ def test_replays_give_the_same_tables_although_a_worker_is_killed(scheduler_addr
     assert contents("colfrag.duckdb") == contents(lab_folder / "colfrag.duckdb")
 
 
-def test_a_study_gives_the_same_runs_and_rates(scheduler_address, study_folder, monkeypatch):
-    monkeypatch.setattr("colfrag.jobs.studies.report.study_charts", lambda tables: [])
+def test_a_study_gives_the_same_runs_and_rates(scheduler_address, study_folder):
     assert assess(study_folder / "study.toml", scheduler=scheduler_address)["runs_computed"] > 0
     for view in ("ida_runs", "damage_rates"):
         assert rows(f"FROM {view}") == rows(f"FROM {view}", study_folder / "colfrag.duckdb")

@@ -27,6 +27,7 @@ spectrum = { code = "asce_7_16", sds_g = 1.0, sd1_g = 0.6 }
 DAMAGED = INTACT + '[mainshock]\nscale = 1.5\ndrifts = { "<b>light" = 0.005, heavy = 0.02 }\n'
 
 
+@pytest.mark.draws
 def test_a_damaged_frame_is_assessed_stored_and_never_shaken_by_its_mainshock_again():
     write_files({"frame.toml": PORTAL, "study.toml": DAMAGED + "curve_scales = [0.01, 20]\n" + STUDY_HAZARD})
     summary = json.loads(run_colfrag("assess", "study.toml", "--json").stdout)

@@ -60,6 +60,7 @@ def test_the_rates_follow_from_the_runs_by_plain_sums(own_frame_study):
     assert rate(intensities) == pytest.approx(column_rate, rel=0.06)
 
 
+@pytest.mark.draws
 def test_a_study_is_continued_and_verified_with_nothing_repeated(own_frame_study):
     write_files({"study.toml": FRAME_STUDY.replace("least_records = 6", "least_records = 7")})
     more = colfrag.assess("study.toml")

@@ -58,16 +58,16 @@ def test_a_comparison_says_who_came_and_went_and_how_each_fit_moved(own_lab):
         ("synthetic:A1", "changed", 0.5)
     ]
 
-    set_aside(own_lab, ["synthetic:B1"], "dropped on the floor", remove=False)
+    set_aside(own_lab, ["synthetic:A2"], "dropped on the floor", remove=False)
     assert recalibrate(models="full").shifts == []
     printed = json.loads(invoke("compare", "1", "3", "--json").stdout)
     assert {(one["specimen_id"], one["change"]) for one in printed["changes"]} == {
         ("synthetic:A1", "changed"),
-        ("synthetic:B1", "removed"),
+        ("synthetic:A2", "removed"),
     }
     assert (printed["shifts"][1]["old_median_ratio"], printed["shifts"][1]["new_n"]) == (median, n - 1)
     assert "dropped on the floor" in invoke("compare").stdout
-    assert [row[:2] for row in compare_calibrations(own_lab, [3, 2])[2].by_specimen()] == [("added", "synthetic:B1")]
+    assert [row[:2] for row in compare_calibrations(own_lab, [3, 2])[2].by_specimen()] == [("added", "synthetic:A2")]
     for ids, message in (([1], "none before"), ([9], "no calibration 9"), ([1, 2, 3], "at most two")):
         with pytest.raises(InputError, match=message):
             compare_calibrations(own_lab, ids)
@@ -107,13 +107,12 @@ def test_a_pinned_calibration_stays_and_one_that_is_reverted_to_stays_until_the_
     assert rows(CRUSHING) != first
     invoke("revert", "1")
     assert (recalibrate(models="full").published, rows(CURRENT), rows(CRUSHING)) == (0, [(1, False)], first)
-    halve_crushing("synthetic:B1")
+    halve_crushing("synthetic:A2")
     recalibrate(models="full")
     assert rows("SELECT calibration_id, previous_calibration_id FROM calibrations WHERE is_current") == [(3, 1)]
 
 
-def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_spares_those(own_lab, monkeypatch):
-    monkeypatch.setattr("colfrag.jobs.studies.report.study_charts", lambda tables: [])
+def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_spares_those(own_lab):
     text = 'calibration = "default"\n' + STUDY.replace("count = 4", "count = 3").replace("runs = 8", "runs = 4")
     Path("pier.toml").write_text(text.replace("period_s = 0.5", "period_s = 0.6"))
     unused = assess("pier.toml")["runs_computed"]
@@ -124,7 +123,7 @@ def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_s
     [(drift, rate)] = rows(capacity)
 
     halve_crushing()
-    correct("specimen_id,p_delta_case,reason\nsynthetic:C1,1,report\n", "rig.csv")
+    correct("specimen_id,p_delta_case,reason\nsynthetic:A3,2,report\n", "rig.csv")
     assert "colfrag refresh" in recalibrate(models="full").warnings[0]
     assert rows("SELECT DISTINCT s.is_outdated, r.is_outdated FROM studies s, damage_rates r") == [(True, True)]
     before = contents(own_lab)

@@ -26,6 +26,7 @@ def assessed(study, **options):
     return colfrag.assess("study.toml", **options)
 
 
+@pytest.mark.draws
 def test_stripes_without_a_hazard_give_maps_mechanisms_and_their_fragilities():
     write_files({"frame.toml": FRAME, "study.toml": STRIPES})
     summary = json.loads(run_colfrag("assess", "study.toml", "--json").stdout)

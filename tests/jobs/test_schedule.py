@@ -57,7 +57,7 @@ def test_the_next_run_is_always_later_and_within_a_day():
     rng = random.Random(3)
     for _ in range(300):
         after = utc(rng.choice(["2026-03-28", "2026-10-24"])) + timedelta(seconds=rng.uniform(0, 2 * 86_400))
-        due = next_run(f"{rng.choice(['*/7', 0, 30])} {rng.choice(['*', 1, 2, 3])} * * *", "Europe/Berlin", after)
+        due = next_run(f"{rng.choice([0, 30, 59])} {rng.choice(['*', 1, 2, 3])} * * *", "Europe/Berlin", after)
         assert 0 < due.timestamp() - after.timestamp() <= 25 * 3600
 
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.optimize.elementwise import find_root
+import scipy
 
 from colfrag.analysis.columns.confinement import confinement, core_concrete
 from colfrag.analysis.columns.fibres import LayeredSection, layered
@@ -88,7 +87,9 @@ class Equilibrium:
         if not len(carried) or carried[0] == 0:
             raise AnalysisError("the section cannot carry its axial load")
         low, high = strains[carried[0] - 1 : carried[0] + 1]
-        return float(brentq(lambda strain: float(self.unbalance(np.array(0.0), np.array(strain))), low, high))
+        return float(
+            scipy.optimize.brentq(lambda strain: float(self.unbalance(np.array(0.0), np.array(strain))), low, high)
+        )
 
     def states(self, face_strains: Floats) -> list[SectionState]:
         """Return the state at each face strain, up to the first at which the load cannot be carried."""
@@ -99,6 +100,8 @@ class Equilibrium:
         # Where crushed concrete allows several roots, the one on the loading path has the most curvature.
         last = len(trials) - 1 - carries[:count, ::-1].argmax(axis=1)
         bracket = (trials[last], trials[last + 1])
+        from scipy.optimize.elementwise import find_root
+
         curvatures = np.asarray(find_root(self.unbalance, bracket, args=(strains,), tolerances={"xrtol": 1e-7}).x)
         moments = self.resultant(curvatures, strains, power=1) / 1e6
         return [
@@ -115,7 +118,7 @@ class Equilibrium:
 
         if unbalance(before.concrete_strain) * unbalance(after.concrete_strain) > 0:
             return after
-        strain = float(brentq(unbalance, before.concrete_strain, after.concrete_strain, rtol=1e-8))
+        strain = float(scipy.optimize.brentq(unbalance, before.concrete_strain, after.concrete_strain, rtol=1e-8))
         moment = float(self.resultant(curvature(strain), np.array(strain), power=1)) / 1e6
         return SectionState(float(curvature(strain)), moment, strain, bar_strain)
 

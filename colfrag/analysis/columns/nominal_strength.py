@@ -1,7 +1,7 @@
 """Nominal flexural strength by the rectangular stress block of ACI 318."""
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from colfrag.analysis.columns.fibres import bar_layers, outline_width_mm
 from colfrag.analysis.columns.materials import STEEL_MODULUS_MPA
@@ -40,4 +40,4 @@ def nominal_moment_knm(section: Section, axial_load_kn: float) -> float | None:
     least, most = 1e-6 * section.depth_mm, 1e3 * section.depth_mm
     if unbalance(least) > 0 or unbalance(most) < 0:
         return None
-    return force_and_moment(float(brentq(unbalance, least, most)))[1] / 1e6
+    return force_and_moment(float(scipy.optimize.brentq(unbalance, least, most)))[1] / 1e6

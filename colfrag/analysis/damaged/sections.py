@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from colfrag.analysis.columns.confinement import confinement
 from colfrag.analysis.columns.fibres import LayeredSection
@@ -87,7 +87,7 @@ class DamagedSection:
         trials = -math.copysign(1 / self.layers.section.depth_mm, straight) * np.append(0, np.geomspace(1e-4, 0.3, 12))
         for near, far in pairwise(trials.tolist()):
             if moment(far) * straight <= 0:
-                return float(brentq(moment, near, far, xtol=1e-13))
+                return float(scipy.optimize.brentq(moment, near, far, xtol=1e-13))
         raise AnalysisError("the section has no strength left in one direction")
 
     def _curve(self, sign: int, resting: float) -> Curve:
@@ -148,7 +148,13 @@ def skeleton(curve: Curve) -> Skeleton:
         )
 
     least, most = 0.3 * ultimate, ultimate / _LEAST_HARDENING
-    yielding = most if excess(most) <= 0 else least if excess(least) >= 0 else float(brentq(excess, least, most))
+    yielding = (
+        most
+        if excess(most) <= 0
+        else least
+        if excess(least) >= 0
+        else float(scipy.optimize.brentq(excess, least, most))
+    )
     first = ELASTIC_SHARE * yielding
     values = (first / curvature_at(first), at_yield(yielding), yielding, at_ultimate, ultimate)
     return Skeleton(*rounded(values))

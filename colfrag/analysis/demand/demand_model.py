@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
+import scipy
 
 from colfrag.analysis.demand.curves import IdaCurve
 from colfrag.analysis.demand.fits import Lognormal, censored_fit
@@ -33,7 +33,7 @@ class DemandModel:
 
     def exceedance_without_collapse(self, demand: Floats) -> Floats:
         """Return P[demand > z and no collapse | intensity], with a row for each intensity."""
-        standing = special.ndtr((np.log(self.median)[:, None] - np.log(demand)) / self.beta[:, None])
+        standing = scipy.special.ndtr((np.log(self.median)[:, None] - np.log(demand)) / self.beta[:, None])
         return np.asarray((1 - self.collapse_probability)[:, None] * standing)
 
 
@@ -47,7 +47,7 @@ def fit_demand_model(curves: Sequence[IdaCurve], intensity: Floats) -> DemandMod
     collapses = np.array([[curve.collapse_intensity or np.inf] for curve in curves])
     logs = np.log(np.maximum([np.interp(intensity, curve.intensity, curve.demand) for curve in curves], 1e-12))
     fading = _FADING * fit.beta if fit else _LEAST_BETA
-    weights = special.softmax(special.log_ndtr(np.log(collapses / intensity) / fading), axis=0)
+    weights = scipy.special.softmax(scipy.special.log_ndtr(np.log(collapses / intensity) / fading), axis=0)
     mean = (weights * logs).sum(axis=0)
     variance = (weights * (logs - mean) ** 2).sum(axis=0) / np.maximum(1 - (weights**2).sum(axis=0), 1e-9)
     judged = {

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, special
 
 from colfrag.analysis.fragility.likelihood import fit_normal
 from colfrag.domain.arrays import Floats
@@ -15,7 +15,7 @@ Flags = NDArray[np.bool_]
 
 FEWEST_VALUES = 3
 _NOT_RISING = "the share that exceeds does not rise with the intensity"
-_ONE_SIGMA = float(special.ndtr(-1))
+_ONE_SIGMA = float(scipy.special.ndtr(-1))
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Lognormal:
     beta: float
 
     def probability(self, intensity: Floats) -> Floats:
-        return special.ndtr(np.log(intensity / self.median) / self.beta)
+        return scipy.special.ndtr(np.log(intensity / self.median) / self.beta)
 
 
 def moment_fit(capacities: Floats) -> Lognormal:
@@ -53,7 +53,7 @@ def stripe_exceedance(demands: Floats, capacity: float) -> float:
     """Bosse and Beck's equation 11: a log-normal demand in one stripe, here with collapses and zeros apart."""
     logs = np.log(demands[np.isfinite(demands) & (demands > 0)])
     if len(logs) > 1 and np.ptp(logs) > 0:
-        standing = float(special.ndtr((logs.mean() - math.log(capacity)) / logs.std(ddof=1)))
+        standing = float(scipy.special.ndtr((logs.mean() - math.log(capacity)) / logs.std(ddof=1)))
     else:
         standing = float((logs >= math.log(capacity)).any())
     return (int(np.isinf(demands).sum()) + standing * len(logs)) / len(demands)
@@ -68,7 +68,7 @@ def binomial_fit(intensity: Floats, trials: Floats, exceeded: Floats) -> Lognorm
     for _ in range(200):
         score = design @ line
         up, down = (
-            np.exp(-(score**2) / 2 - special.log_ndtr(side * score)) / math.sqrt(2 * math.pi) for side in (1, -1)
+            np.exp(-(score**2) / 2 - scipy.special.log_ndtr(side * score)) / math.sqrt(2 * math.pi) for side in (1, -1)
         )
         bend = exceeded * up * (up + score) + (trials - exceeded) * down * (down - score)
         step = np.linalg.pinv(design.T * bend @ design) @ design.T @ (exceeded * up - (trials - exceeded) * down)
@@ -104,7 +104,7 @@ def read_off(intensity: Floats, probability: Floats) -> Lognormal:
 
     If it passes only one of those two, beta is the width on that side. Dips are first levelled by least squares.
     """
-    rising, logs = optimize.isotonic_regression(probability).x, np.log(intensity)
+    rising, logs = scipy.optimize.isotonic_regression(probability).x, np.log(intensity)
 
     def crossing(level: float) -> float | None:
         if not rising[0] <= level <= rising[-1]:
@@ -129,7 +129,7 @@ def nearest_lognormal(intensity: Floats, probability: Floats) -> Lognormal:
     def distance(logs: Floats) -> Floats:
         return Lognormal(*np.exp(logs)).probability(intensity) - probability
 
-    best = optimize.least_squares(distance, np.log([start.median, start.beta]))
+    best = scipy.optimize.least_squares(distance, np.log([start.median, start.beta]))
     return Lognormal(*np.exp(best.x).tolist())
 
 
@@ -144,7 +144,7 @@ class Regression:
     def exceedance(self, intensity: Floats, capacity: float) -> Floats:
         logs = np.log(intensity)
         sigma = np.where(logs < (self.knee or 0.0), *self.sigmas)
-        return special.ndtr((_design(logs, self.knee) @ self.coefficients - math.log(capacity)) / sigma)
+        return scipy.special.ndtr((_design(logs, self.knee) @ self.coefficients - math.log(capacity)) / sigma)
 
 
 def linear_regression(intensity: Floats, demand: Floats) -> Regression:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from colfrag.analysis.demand import fits
 from colfrag.analysis.demand.fits import Lognormal
@@ -158,7 +158,7 @@ def _collapse_probability(collapses: StripeCounts, grid: Floats) -> Floats:
     try:
         return fits.binomial_fit(collapses.intensity, collapses.runs, collapses.exceeded).probability(grid)
     except AnalysisError:
-        shares = optimize.isotonic_regression(collapses.exceeded / collapses.runs, weights=collapses.runs).x
+        shares = scipy.optimize.isotonic_regression(collapses.exceeded / collapses.runs, weights=collapses.runs).x
         return np.interp(grid, collapses.intensity, shares, left=0)
 
 

@@ -1,7 +1,7 @@
 """Ceangu and Cretu's equation 6 and figure 9: states that need not appear, and demand and damage together."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from colfrag.domain.arrays import Floats
 
@@ -24,6 +24,6 @@ def joint_distribution(predicted: Floats, median_ratio: float, beta: float) -> t
     demand_edges = centre + spread * standard
     damage_edges = centre + np.log(median_ratio) + np.hypot(spread, beta) * standard
     demand, damage = ((edges[:-1] + edges[1:]) / 2 for edges in (demand_edges, damage_edges))
-    given_demand = np.diff(special.ndtr((damage_edges - demand[:, None] - np.log(median_ratio)) / beta), axis=1)
-    probability = np.diff(special.ndtr(standard))[:, None] * given_demand
+    given_demand = np.diff(scipy.special.ndtr((damage_edges - demand[:, None] - np.log(median_ratio)) / beta), axis=1)
+    probability = np.diff(scipy.special.ndtr(standard))[:, None] * given_demand
     return np.exp(np.repeat(demand, _CELLS)), np.exp(np.tile(damage, _CELLS)), probability.ravel()

@@ -6,8 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
-from scipy.optimize.elementwise import find_root
+import scipy
 
 from colfrag.domain.arrays import Floats
 
@@ -44,9 +43,9 @@ def fit_distribution(family: Family, ratios: Floats) -> DistributionFit:
     first, second = (float(parameter[0]) for parameter in _estimate(family, ratios))
     fitted: Any
     if family is Family.NORMAL:
-        fitted = stats.norm(first, second)
+        fitted = scipy.stats.norm(first, second)
     else:
-        fitted = (stats.lognorm if family is Family.LOGNORMAL else stats.weibull_min)(second, scale=first)
+        fitted = (scipy.stats.lognorm if family is Family.LOGNORMAL else scipy.stats.weibull_min)(second, scale=first)
     statistic = float(_ks_statistic(family, ratios))
     resamples = fitted.rvs((_BOOTSTRAP_SAMPLES, len(ratios)), random_state=np.random.default_rng(0))
     as_far = int((_ks_statistic(family, resamples) >= statistic).sum())
@@ -58,8 +57,8 @@ def fit_distribution(family: Family, ratios: Floats) -> DistributionFit:
         coefficient_of_variation=float(fitted.std() / fitted.mean()),
         log_likelihood=float(fitted.logpdf(ratios).sum()),
         ks_statistic=statistic,
-        ks_critical=float(stats.kstwo.isf(0.05, len(ratios))),
-        ks_p_value=float(stats.kstwo.sf(statistic, len(ratios))),
+        ks_critical=float(scipy.stats.kstwo.isf(0.05, len(ratios))),
+        ks_p_value=float(scipy.stats.kstwo.sf(statistic, len(ratios))),
         ks_bootstrap_p_value=(as_far + 1) / (_BOOTSTRAP_SAMPLES + 1),
     )
 
@@ -76,12 +75,14 @@ def _estimate(family: Family, samples: Floats) -> tuple[Floats, Floats]:
 
     def likelihood_slope(shape: Floats, row: Floats) -> Floats:
         scores = standard[row.astype(int)]
-        slope: Floats = (special.softmax(shape[:, None] * scores, axis=1) * scores).sum(axis=1) - 1 / shape
+        slope: Floats = (scipy.special.softmax(shape[:, None] * scores, axis=1) * scores).sum(axis=1) - 1 / shape
         return slope
 
     rows = np.arange(len(standard), dtype=float)
+    from scipy.optimize.elementwise import find_root
+
     shape = np.asarray(find_root(likelihood_slope, (0.01, 1e3), args=(rows,), tolerances={"xrtol": 1e-9}).x)
-    log_mean_power = special.logsumexp(shape[:, None] * standard, axis=1) - math.log(standard.shape[1])
+    log_mean_power = scipy.special.logsumexp(shape[:, None] * standard, axis=1) - math.log(standard.shape[1])
     return np.exp(centre + spread * (log_mean_power / shape).reshape(centre.shape)), shape.reshape(
         centre.shape
     ) / spread
@@ -89,8 +90,8 @@ def _estimate(family: Family, samples: Floats) -> tuple[Floats, Floats]:
 
 def _cdf(family: Family, ratio: Floats, first: Floats, second: Floats) -> Floats:
     if family is Family.WEIBULL:
-        return np.asarray(stats.weibull_min.cdf(ratio, second, scale=first))
-    return special.ndtr((ratio - first if family is Family.NORMAL else np.log(ratio / first)) / second)
+        return np.asarray(scipy.stats.weibull_min.cdf(ratio, second, scale=first))
+    return scipy.special.ndtr((ratio - first if family is Family.NORMAL else np.log(ratio / first)) / second)
 
 
 def _ks_statistic(family: Family, samples: Floats) -> Floats:

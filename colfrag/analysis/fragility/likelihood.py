@@ -4,8 +4,8 @@ A bootstrap resample and a series left out are both just weights on the same obs
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from colfrag.domain.arrays import Floats
 
@@ -45,7 +45,7 @@ def _with_bounds(
     parameters = np.column_stack([coefficients / start, 1 / start])
     for _ in range(100):
         score = parameters @ terms.T  # (mean - value) / sigma
-        hazard = np.exp(-(score**2) / 2 - np.log(2 * np.pi) / 2 - special.log_ndtr(score))
+        hazard = np.exp(-(score**2) / 2 - np.log(2 * np.pi) / 2 - scipy.special.log_ndtr(score))
         gradient = (weights * np.where(is_lower_bound, hazard, -score)) @ terms
         bend = weights * np.where(is_lower_bound, hazard * (hazard + score), 1.0)
         curvature = np.einsum("wn,ni,nj->wij", bend, terms, terms, optimize=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import special
+import scipy
 
 from colfrag.analysis.frames.eurocode import confinement_index
 from colfrag.domain.arrays import Floats
@@ -79,7 +79,7 @@ class ConditionalAverage:
         return cls(scaled, scales, logs, width, float(np.quantile(nearest, 1 - _OUTLYING)), left_out)
 
     def rotation(self, column: Column) -> float:
-        return math.exp(special.softmax(-self._squares(column) / (2 * self.width**2)) @ self.logs)
+        return math.exp(scipy.special.softmax(-self._squares(column) / (2 * self.width**2)) @ self.logs)
 
     def lies_outside(self, column: Column) -> bool:
         return bool(self._squares(column).min() > self.usual_distance)

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from colfrag.analysis.frames.sections import gross_section
 from colfrag.domain.arrays import Floats
@@ -114,7 +114,7 @@ def _basic_stiffness(frame: Frame, member: Member, with_shear: bool) -> Floats:
 
 def _modes(frame: Frame, stiffness: Floats) -> list[Mode]:
     masses = np.array(frame.floor_masses_t)
-    squares, shapes = linalg.eigh(stiffness, np.diag(masses))
+    squares, shapes = scipy.linalg.eigh(stiffness, np.diag(masses))
     if squares[0] <= 0:
         raise AnalysisError("the frame buckles under its gravity load")
     modes = []

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from colfrag.analysis.frames.elastic import Mode
 from colfrag.analysis.frames.limit_states import Judged, hinge_states, utilisations
@@ -115,7 +115,7 @@ def _states(model: Judged, drift: Floats, shear: Floats, rotations: Floats) -> d
             cause = utilisations(model, passed(0))[state].cause
             raise AnalysisError(f"the gravity load alone brings {state} in {cause}")
         if excess(len(drift) - 1, state) >= 0:
-            steps = brentq(excess, 0, len(drift) - 1, args=(state,))
+            steps = scipy.optimize.brentq(excess, 0, len(drift) - 1, args=(state,))
             at = (float(np.interp(steps, np.arange(len(drift)), values)) for values in (drift, shear))
             cause = utilisations(model, passed(steps))[state].cause
             states[state] = PushState(next(at), next(at), cause, hinge_states(model, passed(steps)))

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.signal import resample_poly
+import scipy
 
 from colfrag.analysis.frames.limit_states import RESIDUAL_LIMIT, Judged, utilisations
 from colfrag.domain.arrays import Floats
@@ -28,7 +28,7 @@ def time_steps(
     """
     longest = min(period_s / steps_in_a_period, _LONGEST_STEP_S) / refinement
     if (factor := math.floor(longest / motion.dt_s + 1e-9)) > 1:
-        thinned = resample_poly(motion.acceleration_g, 1, factor)
+        thinned = scipy.signal.resample_poly(motion.acceleration_g, 1, factor)
         motion = replace(motion, dt_s=factor * motion.dt_s, acceleration_g=thinned)
     step = motion.dt_s / math.ceil(motion.dt_s / longest - 1e-9)
     return motion, step, math.ceil((len(motion.acceleration_g) * motion.dt_s + _REST_S) / step)

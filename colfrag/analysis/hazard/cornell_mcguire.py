@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import special
+import scipy
 
 from colfrag.analysis.hazard.distances import epicentral_distances_km
 from colfrag.analysis.hazard.ground_motion_models import Ruptures, predict_ground_motion
@@ -48,5 +48,5 @@ def hazard_curve(model: SourceModel, measure: IntensityMeasure, levels_g: Floats
 def _exceedance(epsilon: Floats, truncation: float | None) -> Floats:
     if truncation == 0:
         return (epsilon < 0).astype(float)
-    tail = 0.0 if truncation is None else float(special.ndtr(-truncation))
-    return np.clip((special.ndtr(-epsilon) - tail) / (1 - 2 * tail), 0, 1)
+    tail = 0.0 if truncation is None else float(scipy.special.ndtr(-truncation))
+    return np.clip((scipy.special.ndtr(-epsilon) - tail) / (1 - 2 * tail), 0, 1)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
-import lmfit
 import numpy as np
 
 from colfrag.analysis.hysteresis.envelope import Envelope
@@ -100,7 +100,9 @@ def fit_backbone(envelope: Envelope, form: BackboneForm) -> Backbone:
     )
 
 
-def _fit(residual: Callable[..., Floats], start: dict[str, float]) -> lmfit.minimizer.MinimizerResult:
+def _fit(residual: Callable[..., Floats], start: dict[str, float]) -> Any:
+    import lmfit  # It takes over a second, which only the processes that fit should spend.
+
     parameters = lmfit.Parameters()
     for name, value in start.items():
         parameters.add(name, value, min=_BOUNDS[name][0], max=_BOUNDS[name][1])

@@ -7,8 +7,7 @@ import math
 from dataclasses import astuple, dataclass
 from typing import Self
 
-from scipy.optimize import brentq
-from scipy.special import lambertw
+import scipy
 
 from colfrag.domain.errors import AnalysisError
 from colfrag.domain.frame import HingeParameters, HingePoints
@@ -41,11 +40,11 @@ class DamageLaw:
             )
         r0 = flexibility * cracking**2 / 2
         # Equation 6 at its peak, with q taken from its slope there. `intact` is 1 - d.
-        intact = brentq(
+        intact = scipy.optimize.brentq(
             lambda u: (cracking * u) ** 2 * (1 - math.log(u)) - ultimate**2 * (1 + math.log(u)), 1 / math.e, 1
         )
         q = (flexibility * ultimate**2 / 2 - r0 * intact**2) / (intact * math.log(intact))
-        k0 = yielding / brentq(lambda u: _force(flexibility, r0, q, u) - yielding, intact, 1)
+        k0 = yielding / scipy.optimize.brentq(lambda u: _force(flexibility, r0, q, u) - yielding, intact, 1)
         return cls(flexibility, r0, q, k0, (ultimate / intact - k0) / plastic)
 
     def replaced_by(self, given: HingePoints | HingeParameters) -> Self:
@@ -69,11 +68,11 @@ class DamageLaw:
     @property
     def yield_damage(self) -> float:
         """Where the energy release rate of the effective force k0 meets the R(d) of equation 5."""
-        return 1 - math.exp(-lambertw((self.r0 - self.flexibility * self.k0**2 / 2) / self.q).real)
+        return 1 - math.exp(-scipy.special.lambertw((self.r0 - self.flexibility * self.k0**2 / 2) / self.q).real)
 
     @property
     def ultimate_damage(self) -> float:
-        return 1 - float(brentq(lambda u: 2 * self.r0 * u + self.q * (1 + math.log(u)), 1 / math.e, 1))
+        return 1 - float(scipy.optimize.brentq(lambda u: 2 * self.r0 * u + self.q * (1 + math.log(u)), 1 / math.e, 1))
 
     @property
     def ultimate_plastic(self) -> float:
