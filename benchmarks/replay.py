@@ -21,7 +21,7 @@ from colfrag.jobs.catalogue import refresh_catalogue, reported_histories
 from colfrag.jobs.metrics import effective_history
 from colfrag.jobs.model_runs import replay_stage
 from colfrag.jobs.progress import no_progress
-from colfrag.jobs.stages import run_stage
+from colfrag.jobs.stages import run_stages
 from colfrag.jobs.workers import LocalWorkers
 from colfrag.warehouse.connection import writing
 
@@ -52,7 +52,7 @@ def main(folder):
             tested = [specimen for specimen in refresh_catalogue(connection).specimens if specimen.history_key]
             histories = reported_histories(connection, tested)
         with measured() as ours, LocalWorkers(2) as workers:
-            run_stage(database, replay_stage(DEFAULT_MODEL), tested, workers, no_progress)
+            run_stages(database, [(replay_stage(DEFAULT_MODEL), tested)], workers, no_progress)
         runs = query("SELECT specimen_id, peak_force_ratio, energy_ratio FROM model_runs", database)
     fast = runs.set_index("specimen_id").loc[[specimen.specimen_id for specimen in tested]].to_numpy()
 

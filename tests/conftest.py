@@ -49,7 +49,7 @@ def _warm_workers():
 
     Jobs in subprocesses, and the tests of the workers themselves, start and stop their own.
     """
-    spare, close = [], LocalWorkers.close
+    spare, close = [], LocalWorkers.__exit__
 
     def enter(self):
         if self._time_limit_s == 300 and "test_workers" not in os.environ.get("PYTEST_CURRENT_TEST", ""):
@@ -60,7 +60,7 @@ def _warm_workers():
         if error is None and self._workers[0].scratch == scratch:
             spare.extend(reversed(self._workers))
             self._workers = []
-        close(self)
+        close(self, kind, error, trace)
 
     with tempfile.TemporaryDirectory() as scratch, pytest.MonkeyPatch.context() as patch:
         patch.setattr(LocalWorkers, "__enter__", enter)

@@ -26,6 +26,7 @@ from colfrag.cli import (
 from colfrag.cli.options import Database
 from colfrag.cli.output import LogToStandardError, say, warn
 from colfrag.domain.errors import InputError, explanation, is_interruption
+from colfrag.jobs.garbage import collect_garbage_seldom
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 export = typer.Typer(
@@ -96,6 +97,7 @@ def main() -> None:
         sys.stdout.reconfigure(encoding="utf-8")
     logging.getLogger("colfrag").addHandler(LogToStandardError())
     logging.getLogger("colfrag").propagate = False
+    collect_garbage_seldom()
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:
         with _terminating_in_order():

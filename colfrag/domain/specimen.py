@@ -155,6 +155,11 @@ class Catalogue:
     issues: tuple[DataIssue, ...]
 
     @cached_property
+    def key(self) -> str:
+        """Names all of it."""
+        return content_key(self)
+
+    @cached_property
     def content_key(self) -> str:
         """Names what the specimens are, whichever files say so."""
         return content_key(

@@ -11,13 +11,19 @@ from colfrag.warehouse import histories
 from colfrag.warehouse.catalogue import save_catalogue
 from colfrag.warehouse.connection import Connection
 from colfrag.warehouse.exclusions import stored_exclusions
-from colfrag.warehouse.files import loaded_files
+from colfrag.warehouse.files import files_key, loaded_files
 
 _HISTORIES_AT_ONCE = 250
+_last: tuple[object, Catalogue] | None = None
 
 
 def current_catalogue(connection: Connection) -> Catalogue:
-    return assemble(loaded_files(connection), stored_exclusions(connection))
+    """The last one is remembered, since each step of a job asks for it."""
+    global _last
+    last, sources = _last, (files_key(connection), exclusions := stored_exclusions(connection))
+    if last is None or last[0] != sources:
+        _last = last = sources, assemble(loaded_files(connection), exclusions)
+    return last[1]
 
 
 def refresh_catalogue(connection: Connection) -> Catalogue:

@@ -15,6 +15,7 @@ from contextlib import suppress
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
+from types import TracebackType
 from typing import Any
 
 import cloudpickle
@@ -40,7 +41,7 @@ class ClusterWorkers(Workers):
             raise ClusterError(f"No Dask scheduler answers at {address}: {error}") from error
         self._threads, self._last_count, self._idle_since = 0, -1e9, time.monotonic()
 
-    def close(self) -> None:
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
         with suppress(OSError):
             self._client.close()
 

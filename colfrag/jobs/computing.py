@@ -1,13 +1,15 @@
 """Where a job's tasks run: in processes of this machine, or on a Dask cluster."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
+from types import TracebackType
+from typing import Self
 
 from colfrag.analysis.solver.library import opensees
 from colfrag.domain.errors import InputError, SolverError
 from colfrag.jobs.progress import Progress, no_progress
-from colfrag.jobs.workers import LocalWorkers, Mishap, Workers
+from colfrag.jobs.workers import Key, LocalWorkers, Mishap, Outcome, Workers
 
 
 @dataclass(frozen=True)
@@ -22,16 +24,35 @@ class Computing:
     def settings(self) -> dict[str, object]:
         return {"workers": self.count, "scheduler": self.scheduler}
 
-    @contextmanager
-    def workers(self) -> Iterator[Workers]:
-        """Raise SolverError, with the cause and the cure, unless OpenSees loads in one of them."""
-        with _on_cluster(self.scheduler) if self.scheduler else LocalWorkers(self.count) as workers:
-            [(_, trouble)] = workers.run([(None, _trouble_loading)])
+    def workers(self) -> Workers:
+        return _WithOpenSees(_on_cluster(self.scheduler) if self.scheduler else LocalWorkers(self.count))
+
+
+class _WithOpenSees(Workers):
+    """Before the first task, raise SolverError, with the cause and the cure, unless OpenSees loads in a worker."""
+
+    def __init__(self, workers: Workers) -> None:
+        self._workers, self._is_checked = workers, False
+
+    def __enter__(self) -> Self:
+        self._workers.__enter__()
+        return self
+
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+        self._workers.__exit__(kind, error, trace)
+
+    def run(self, tasks: Iterable[tuple[Key, Callable[[], Outcome]]]) -> Iterator[tuple[Key, Outcome | Mishap]]:
+        waiting = iter(tasks)
+        if (first := next(waiting, None)) is None:
+            return
+        if not self._is_checked:
+            [(_, trouble)] = self._workers.run([(None, _trouble_loading)])
             if isinstance(trouble, Mishap):
                 raise SolverError(f"OpenSees could not be loaded: {trouble.reason}. Reinstall openseespy.")
             if trouble:
                 raise SolverError(trouble)
-            yield workers
+            self._is_checked = True
+        yield from self._workers.run(chain([first], waiting))
 
 
 def _on_cluster(scheduler: str) -> Workers:

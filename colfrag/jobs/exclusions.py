@@ -10,7 +10,7 @@ from colfrag.jobs.catalogue import current_catalogue, refresh_catalogue
 from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.progress import no_progress
 from colfrag.jobs.recording import recorded
-from colfrag.jobs.stages import run_stage
+from colfrag.jobs.stages import run_stages
 from colfrag.jobs.workers import LocalWorkers
 from colfrag.warehouse.connection import require_database, writing
 from colfrag.warehouse.exclusions import save_exclusions, stored_exclusions, withdraw_exclusions
@@ -60,4 +60,4 @@ def _known(ids: Sequence[str], known: Collection[str], complaint: str, database:
 def _measure(database: Path, catalogue: Catalogue) -> None:
     """A specimen that comes back needs its metrics again."""
     with LocalWorkers() as workers:
-        run_stage(database, METRICS, catalogue.specimens, workers, no_progress)
+        run_stages(database, [(METRICS, catalogue.specimens)], workers, no_progress)

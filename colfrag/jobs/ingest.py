@@ -15,7 +15,7 @@ from colfrag.jobs.file_sorter import Delivery, FileSorter, IngestReport
 from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.progress import Progress, no_progress
 from colfrag.jobs.recording import Job, recorded
-from colfrag.jobs.stages import run_stage
+from colfrag.jobs.stages import run_stages
 from colfrag.jobs.workers import LocalWorkers
 from colfrag.warehouse import files
 from colfrag.warehouse.connection import database_path, reading, writing
@@ -47,16 +47,18 @@ def ingest_files(
     return load(database_path(database), Delivery(named, found, errors, options), Computing(workers, None, progress))
 
 
-def load(database: Path, delivery: Delivery, computing: Computing) -> IngestReport:
+def load(database: Path, delivery: Delivery, computing: Computing, *, with_metrics: bool = True) -> IngestReport:
     report = IngestReport(errors=list(delivery.errors))
     settings = {"paths": [path.absolute() for path in delivery.paths], "options": delivery.options.given}
     with recorded(database, "ingest", {**settings, "workers": computing.count}) as job:
         catalogue = _store(database, delivery, report, job, computing.progress)
-        with LocalWorkers(computing.count) as pool:
-            measured = run_stage(database, METRICS, catalogue.specimens, pool, computing.progress)
-        report.warnings += [f"{specimen} has no metrics: {reason}" for specimen, reason in measured.mishaps.items()]
+        job.counts["specimens"] = len(catalogue.specimens)
+        if with_metrics:
+            with LocalWorkers(computing.count) as pool:
+                [done] = run_stages(database, [(METRICS, catalogue.specimens)], pool, computing.progress)
+            report.warnings += [f"{specimen} has no metrics: {reason}" for specimen, reason in done.mishaps.items()]
+            job.counts |= {"computed": done.computed, "reused": done.reused}
         job.note("warning", report.warnings)
-        job.counts |= {"specimens": len(catalogue.specimens), "computed": measured.computed, "reused": measured.reused}
     return report
 
 

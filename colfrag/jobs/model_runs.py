@@ -7,7 +7,6 @@ from colfrag.analysis.columns.any_model import predict
 from colfrag.analysis.columns.fibre_model import build_column
 from colfrag.analysis.columns.replay import replay
 from colfrag.analysis.columns.shear import shear_assessment
-from colfrag.analysis.lumped_damage import column as lumped_damage
 from colfrag.analysis.solver.library import solver_version
 from colfrag.domain.errors import AnalysisError
 from colfrag.domain.keys import content_key
@@ -70,6 +69,8 @@ def _replay(settings: AnySettings, solver: str, specimen: Specimen, reported: Hi
     try:
         column, test = specimen.require_column(), effective_history(specimen, reported)
         if isinstance(settings, LumpedDamageSettings):
+            from colfrag.analysis.lumped_damage import column as lumped_damage  # numba is slow to import.
+
             run, damage = lumped_damage.replay(column, settings, test)
             own = {"predicted_failure_mode": shear_assessment(column).mode, "damage": damage}
         else:

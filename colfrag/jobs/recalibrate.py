@@ -10,7 +10,7 @@ from colfrag.domain.calibration import CalibrationRequest, require_own_name
 from colfrag.domain.comparison import require_threshold
 from colfrag.domain.errors import ColfragError, InputError, SolverError
 from colfrag.domain.models import BUILT_IN_MODELS, Model
-from colfrag.domain.specimen import Catalogue, Specimen
+from colfrag.domain.specimen import Catalogue
 from colfrag.ingest.toml_files import read_model
 from colfrag.jobs.calibrate import Subset, publish_calibrations
 from colfrag.jobs.catalogue import refresh_catalogue
@@ -20,7 +20,7 @@ from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.model_runs import push_stage, replay_stage
 from colfrag.jobs.progress import Progress, no_progress
 from colfrag.jobs.recording import Job, recorded
-from colfrag.jobs.stages import Stage, run_stage
+from colfrag.jobs.stages import run_stages
 from colfrag.jobs.workers import Workers
 from colfrag.warehouse import calibrations
 from colfrag.warehouse.connection import database_path, reading, require_database, writing
@@ -129,11 +129,18 @@ class _Recalibration:
         specimens = self.catalogue.specimens
         with writing(self.database) as connection:
             save_models(connection, models)
-        unmeasured = self._run(METRICS, specimens, workers)
-        for model in models:
-            self._require_the_fitted(model, unmeasured | self._run(push_stage(model), specimens, workers))
-            if with_replays:
-                self._run(replay_stage(model), [specimen for specimen in specimens if specimen.history_key], workers)
+        work = [(stage, specimens) for stage in (METRICS, *map(push_stage, models))]
+        if with_replays:
+            work += [(replay_stage(model), tuple(one for one in specimens if one.history_key)) for model in models]
+        reports = run_stages(self.database, work, workers, self.progress)
+        for (stage, _), done in zip(work, reports, strict=True):
+            self.report.computed += done.computed
+            self.report.reused += done.reused
+            self.report.warnings += [
+                f"{stage.title}: no result for {one}, as {why}" for one, why in done.mishaps.items()
+            ]
+        for model, pushed in zip(models, reports[1:], strict=False):
+            self._require_the_fitted(model, reports[0].mishaps | pushed.mishaps)
 
     def subset(self, request: CalibrationRequest) -> Subset:
         condition = request.condition
@@ -155,13 +162,6 @@ class _Recalibration:
         self.report.published, self.report.shifts = done.published, done.shifts
         with reading(self.database) as connection:
             self.report.warnings += standing_warnings(connection)
-
-    def _run(self, stage: Stage, specimens: Sequence[Specimen], workers: Workers) -> dict[str, str]:
-        done = run_stage(self.database, stage, specimens, workers, self.progress)
-        self.report.computed += done.computed
-        self.report.reused += done.reused
-        self.report.warnings += [f"{stage.title}: no result for {one}, as {why}" for one, why in done.mishaps.items()]
-        return done.mishaps
 
     def _require_the_fitted(self, model: Model, mishaps: Mapping[str, str]) -> None:
         """A crash must not take a test out of a calibration that has it."""

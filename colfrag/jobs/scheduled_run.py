@@ -80,7 +80,7 @@ class _Run:
 
     def load_files(self) -> None:
         for delivery in deliveries(self.project.folders, self.project.settings.settle_s):
-            done = load(self.database, delivery, self.computing)
+            done = load(self.database, delivery, self.computing, with_metrics=False)  # Recalibrating computes them.
             sizes = {name: len(getattr(done, name)) for name in ("loaded", "unchanged", "skipped", "waiting")}
             self.count(delivery.paths[0], **sizes, refused=len(done.errors))
             self.tell("warning", [f"{path} is still being written, and waits" for path in done.waiting])

@@ -1,6 +1,6 @@
-"""Computing one kind of result for every specimen that lacks it, and saving as the work goes."""
+"""Computing each kind of result for every specimen that lacks it, and saving as the work goes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -40,45 +40,56 @@ class StageReport:
     mishaps: dict[str, str]
 
 
-def run_stage(
-    database: Path, stage: Stage, specimens: Sequence[Specimen], workers: Workers, progress: Progress
-) -> StageReport:
-    links = [Link(specimen.specimen_id, specimen.input_key, stage.key(specimen)) for specimen in specimens]
+def run_stages(
+    database: Path, work: Sequence[tuple[Stage, Sequence[Specimen]]], workers: Workers, progress: Progress
+) -> list[StageReport]:
+    """No stage reads another's results, so their tasks share the workers and are saved together."""
+    stages = [stage for stage, _ in work]
+    links = [[Link(one.specimen_id, one.input_key, stage.key(one)) for one in specimens] for stage, specimens in work]
     with reading(database) as connection:
         finished = results.final_keys(connection)
-        links_are_stored = results.stored_links(connection, stage.kind, stage.model) == set(links)
-    if not links_are_stored:
+        changed = [
+            (stage, own)
+            for stage, own in zip(stages, links, strict=True)
+            if results.stored_links(connection, stage.kind, stage.model) != set(own)
+        ]
+    if changed:
         with writing(database) as connection:
-            results.replace_links(connection, stage.kind, stage.model, links)
-    pending = {
-        link.result_key: specimen
-        for link, specimen in zip(links, specimens, strict=True)
-        if link.result_key not in finished
-    }
+            for stage, own in changed:
+                results.replace_links(connection, stage.kind, stage.model, own)
+    pending, taken = [], set(finished)
+    for (_, specimens), own in zip(work, links, strict=True):
+        keys = (link.result_key for link in own)
+        pending.append({key: one for key, one in zip(keys, specimens, strict=True) if key not in taken})
+        taken.update(pending[-1])
 
-    mishaps = {}
+    mishaps, done = {}, [0] * len(work)
     with Saver(database) as saver:
-        outcomes = workers.run(_tasks(database, stage, list(pending.values())))
-        for done, (key, outcome) in enumerate(outcomes, start=1):
+        for (place, key), outcome in workers.run(_tasks(database, stages, pending)):
             if isinstance(outcome, Mishap):
                 mishaps[key] = outcome.reason
-                saver.add(results.result_rows(key, stage.failure(pending[key], outcome.reason), is_final=False))
-            else:
-                saver.add(results.result_rows(key, outcome, is_final=True))
-            progress(stage.title, done, len(pending))
+                outcome = stages[place].failure(pending[place][key], outcome.reason)
+            saver.add(results.result_rows(key, outcome, is_final=key not in mishaps))
+            done[place] += 1
+            progress(stages[place].title, done[place], len(pending[place]))
+    return [_report(own, finished, mishaps) for own in links]
+
+
+def _report(links: Sequence[Link], finished: set[str], mishaps: Mapping[str, str]) -> StageReport:
     reused = sum(link.result_key in finished for link in links)
-    return StageReport(
-        len(links) - reused,
-        reused,
-        {link.specimen_id: mishaps[link.result_key] for link in links if link.result_key in mishaps},
-    )
+    failed = {link.specimen_id: mishaps[link.result_key] for link in links if link.result_key in mishaps}
+    return StageReport(len(links) - reused, reused, failed)
 
 
-def _tasks(database: Path, stage: Stage, specimens: list[Specimen]) -> Iterator[tuple[str, Callable[[], Rows]]]:
-    for batch in batches(specimens):
-        histories: list[History | None] = [None] * len(batch)
-        if stage.reads_history:
-            with reading(database) as connection:
-                histories = reported_histories(connection, batch)
-        for specimen, history in zip(batch, histories, strict=True):
-            yield stage.key(specimen), partial(stage.compute, specimen, history)
+def _tasks(
+    database: Path, stages: Sequence[Stage], pending: Sequence[Mapping[str, Specimen]]
+) -> Iterator[tuple[tuple[int, str], Callable[[], Rows]]]:
+    for place, (stage, own) in enumerate(zip(stages, pending, strict=True)):
+        keys = iter(own)
+        for batch in batches(list(own.values())):
+            histories: list[History | None] = [None] * len(batch)
+            if stage.reads_history:
+                with reading(database) as connection:
+                    histories = reported_histories(connection, batch)
+            for specimen, history in zip(batch, histories, strict=True):
+                yield (place, next(keys)), partial(stage.compute, specimen, history)

@@ -25,6 +25,7 @@ import loky
 import psutil
 
 from colfrag.domain.errors import AnalysisError, SolverError
+from colfrag.jobs.garbage import collect_garbage_seldom
 
 Key = TypeVar("Key")
 Outcome = TypeVar("Outcome")
@@ -50,11 +51,8 @@ class Workers(ABC):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
-        self.close()
-
     @abstractmethod
-    def close(self) -> None: ...
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None: ...
 
     @abstractmethod
     def run(self, tasks: Iterable[tuple[Key, Callable[[], Outcome]]]) -> Iterator[tuple[Key, Outcome | Mishap]]:
@@ -110,7 +108,7 @@ class LocalWorkers(Workers):
         self._workers = [_Worker(self._scratch.name, idle_life_s) for _ in range(count or loky.cpu_count())]
         self._time_limit_s = time_limit_s
 
-    def close(self) -> None:
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
         for worker in self._workers:
             worker.stop()
         self._scratch.cleanup()
@@ -166,6 +164,7 @@ def _caught(task: Callable[[], Outcome]) -> Outcome | AnalysisError:
 
 def _prepare(scratch: str, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_garbage_seldom()
     os.chdir(scratch)
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 1)

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, dataclass
 
-from colfrag.domain.keys import content_key
 from colfrag.domain.specimen import Catalogue, Specimen
 from colfrag.warehouse.connection import Connection, Row, insert
 
@@ -23,7 +22,7 @@ class Counts:
 
 def save_catalogue(connection: Connection, catalogue: Catalogue) -> bool:
     """Replace the stored catalogue, unless it is the same. Return whether it was replaced."""
-    key = content_key(catalogue)
+    key = catalogue.key
     if connection.execute("SELECT catalogue_key FROM colfrag_store.catalogue").fetchall() == [(key,)]:
         return False
     specimens = catalogue.specimens

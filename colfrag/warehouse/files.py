@@ -104,6 +104,13 @@ def _rows(file: NewFile, contents: FileContents) -> Iterator[tuple[str, Row]]:
         yield "hazard_curves", {**vars(curve), **measure, "curve": number}
 
 
+def files_key(connection: Connection) -> str | None:
+    """Return a hash of all that `loaded_files` reads."""
+    sql = "SELECT sha256(string_agg(sha256(to_json(f)), '' ORDER BY file_id)) FROM colfrag_store.files f"
+    [(key,)] = connection.execute(sql).fetchall()
+    return str(key) if key else None
+
+
 def loaded_files(connection: Connection) -> list[LoadedFile]:
     rows = connection.execute(
         "SELECT file_id, path, kind, statements, summary, assumed_encoding, notes, sheet "

@@ -1,5 +1,8 @@
 """Published drift formulas, against which the calibrated models are judged."""
 
+from collections.abc import Mapping
+from functools import lru_cache
+
 from colfrag.analysis.columns.fibre_laws import unsupported_length_in_bars
 from colfrag.analysis.columns.nominal_strength import nominal_moment_knm
 from colfrag.analysis.columns.shear import axial_failure_drift, shear_failure_drift
@@ -30,7 +33,8 @@ def bar_buckling_drift(column: Column) -> float:
     return 3.25 / 1.6 * (1 + restraint) * spalling_onset_drift(column)
 
 
-def baseline_displacements_mm(column: Column) -> dict[LimitState, float]:
+@lru_cache(maxsize=10_000)
+def baseline_displacements_mm(column: Column) -> Mapping[LimitState, float]:
     """Return what the formulas give, where that is positive. Shear failure stands for `failure`."""
     shear_n = 1e6 * (nominal_moment_knm(column.section, column.axial_load_kn) or 0) / column.length_mm
     drifts = {

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,7 @@ def fit_distribution(family: Family, ratios: Floats) -> DistributionFit:
     else:
         fitted = (scipy.stats.lognorm if family is Family.LOGNORMAL else scipy.stats.weibull_min)(second, scale=first)
     statistic = float(_ks_statistic(family, ratios))
-    resamples = fitted.rvs((_BOOTSTRAP_SAMPLES, len(ratios)), random_state=np.random.default_rng(0))
-    as_far = int((_ks_statistic(family, resamples) >= statistic).sum())
+    as_far = int((_resampled_statistics(family is Family.WEIBULL, len(ratios)) >= statistic).sum())
     return DistributionFit(
         distribution=family,
         parameter_1=first,
@@ -57,10 +57,24 @@ def fit_distribution(family: Family, ratios: Floats) -> DistributionFit:
         coefficient_of_variation=float(fitted.std() / fitted.mean()),
         log_likelihood=float(fitted.logpdf(ratios).sum()),
         ks_statistic=statistic,
-        ks_critical=float(scipy.stats.kstwo.isf(0.05, len(ratios))),
+        ks_critical=_critical_statistic(len(ratios)),
         ks_p_value=float(scipy.stats.kstwo.sf(statistic, len(ratios))),
         ks_bootstrap_p_value=(as_far + 1) / (_BOOTSTRAP_SAMPLES + 1),
     )
+
+
+@cache
+def _critical_statistic(count: int) -> float:
+    return float(scipy.stats.kstwo.isf(0.05, count))
+
+
+@lru_cache(maxsize=256)
+def _resampled_statistics(is_weibull: bool, count: int) -> Floats:
+    """Each family has only a location and a scale, in the values or their logarithms. So the statistic of a fitted
+    sample does not depend on the parameters, and is the same for the normal and the log-normal.
+    """
+    family, standard = (Family.WEIBULL, scipy.stats.expon) if is_weibull else (Family.NORMAL, scipy.stats.norm)
+    return _ks_statistic(family, standard.ppf(np.random.default_rng(0).uniform(size=(_BOOTSTRAP_SAMPLES, count))))
 
 
 def _estimate(family: Family, samples: Floats) -> tuple[Floats, Floats]:

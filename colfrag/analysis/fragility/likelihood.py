@@ -21,8 +21,8 @@ def fit_normal(values: Floats, design: Floats, weights: Floats, is_lower_bound: 
     Each weighting needs some values that are not bounds.
     """
     exact = weights * ~is_lower_bound
-    normal_matrix = np.einsum("wn,ni,nj->wij", exact, design, design, optimize=True)
-    coefficients = (np.linalg.pinv(normal_matrix) @ ((exact * values) @ design)[..., None])[..., 0]
+    normal_matrix = np.tensordot(exact, design[:, :, None] * design[:, None, :], axes=1)
+    coefficients = (np.linalg.pinv(normal_matrix, hermitian=True) @ ((exact * values) @ design)[..., None])[..., 0]
     residuals = values - coefficients @ design.T
     spread = np.maximum(np.sqrt((exact * residuals**2).sum(axis=1) / exact.sum(axis=1)), _LEAST_SPREAD)
     if is_lower_bound.any():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,14 +32,15 @@ class Sample:
     def __getitem__(self, kept: Flags) -> "Sample":
         return Sample(self.log_ratio[kept], self.is_survivor[kept], self.series[kept], self.covariates[kept])
 
-    @property
+    @cached_property
     def observed(self) -> "Sample":
-        return self[~self.is_survivor]
+        return self[~self.is_survivor] if self.is_survivor.any() else self
 
-    @property
+    @cached_property
     def membership(self) -> Floats:
         """One row a series, with 1 for each of its tests."""
-        return np.asarray(np.unique(self.series)[:, None] == self.series, dtype=float)
+        names, places = np.unique(self.series, return_inverse=True)
+        return np.asarray(np.arange(len(names))[:, None] == places, dtype=float)
 
     def why_unfit(self) -> str | None:
         values = self.observed.log_ratio
