@@ -94,12 +94,12 @@ def readers(database, count):
     results += map(ast.literal_eval, printed)
 
 
-def contents(database):
+def contents(database, *, with_times=False):
     """Return a hash of every row of each view."""
     found = {}
     with reading(Path(database)) as connection:
         for name in (view.name for view in view_descriptions() if view.name not in _OF_JOBS):
-            rows = f"SELECT COLUMNS(lambda name: NOT list_contains({_OF_TIME}, name)) FROM {name}"
+            rows = f"SELECT COLUMNS(lambda name: NOT list_contains({_OF_TIME}, name) OR {with_times}) FROM {name}"
             found[name] = connection.execute(f"SELECT count(*), sum(hash(one)) FROM ({rows}) one").fetchall()
     return found
 

@@ -12,7 +12,7 @@ import colfrag
 from colfrag.cli.main import app
 from colfrag.domain.models import LumpedDamageSettings, ModelSettings
 from colfrag.domain.properties import PROPERTIES
-from colfrag.ingest import frame_schema, study_schema
+from colfrag.ingest import frame_schema, project_schema, study_schema
 from tests.samples import PROJECT, read
 
 DOCS = PROJECT / "docs"
@@ -48,9 +48,13 @@ def test_every_property_and_setting_is_documented():
 
 @pytest.mark.parametrize(
     ("schema", "names"),
-    [(study_schema, ["studies.md", "lumped_damage.md", "damaged_frames.md"]), (frame_schema, ["frames.md"])],
+    [
+        (study_schema, ["studies.md", "lumped_damage.md", "damaged_frames.md"]),
+        (frame_schema, ["frames.md"]),
+        (project_schema, ["scheduling.md"]),
+    ],
 )
-def test_every_key_of_a_study_and_of_a_frame_is_documented(schema, names):
+def test_every_key_of_a_study_frame_and_project_is_documented(schema, names):
     keys = {
         key
         for section in vars(schema).values()

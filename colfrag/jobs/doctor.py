@@ -28,8 +28,9 @@ def examine(database: Path) -> Iterator[Finding]:
         except PackageNotFoundError:
             yield Finding(package, "not installed: install colfrag again with pip", is_fine=False)
     try:
-        with Computing(1).workers():
-            yield Finding("OpenSees", f"openseespy {solver_version()} loads in a worker process")
+        with Computing(1).workers() as workers:
+            [loaded] = workers.results([solver_version], "A worker")
+        yield Finding("OpenSees", f"openseespy {loaded} loads in a worker process")
     except ColfragError as error:
         yield Finding("OpenSees", str(error), is_fine=False)
     if not database.exists():

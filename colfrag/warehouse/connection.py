@@ -36,7 +36,7 @@ def reading(path: Path) -> Iterator[Connection]:
     """Open the database so that SQL can change nothing, and reach no other file. An older file is updated first."""
     require_database(path)
     with _opened(path, to_write=False, wait_s=None) as connection:
-        connection.execute("SET enable_external_access = false")
+        connection.execute("SET temp_directory = ''; SET enable_external_access = false")
         yield connection
 
 

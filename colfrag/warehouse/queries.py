@@ -15,7 +15,9 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.St
 def run_query(path: Path, sql: str, parameters: tuple[object, ...] = ()) -> pa.Table:
     """Run one statement that only reads, and return all its rows."""
     with reading(path) as connection:
-        connection.execute("USE colfrag.main; SET lock_configuration = true")
+        connection.execute(
+            "USE colfrag.main; SET disabled_filesystems = 'LocalFileSystem'; SET lock_configuration = true"
+        )
         try:
             statements = connection.extract_statements(sql)
             if not statements:

@@ -9,8 +9,7 @@ from scipy import stats
 import colfrag
 from colfrag import InputError
 from colfrag.jobs.export_fragilities import nrml
-from colfrag.jobs.studies import assess as job
-from colfrag.jobs.studies.notes import Notes
+from colfrag.jobs.studies.inputs import read_inputs
 from colfrag.warehouse.schema import view_descriptions
 from tests.sample_files import FRAME, STUDY, STUDY_HAZARD
 from tests.samples import PROJECT, rows, run_colfrag, value, write_files
@@ -118,12 +117,12 @@ def test_any_frame_study_can_use_the_fibre_model():
     ids=range(7),
 )
 def test_a_mistake_is_reported_before_any_analysis(study, cause, monkeypatch):
-    monkeypatch.setattr(job, "Workers", None)
+    monkeypatch.setattr("colfrag.jobs.computing.LocalWorkers", None)
     write_files({"frame.toml": PORTAL, "study.toml": study})
     with pytest.raises(InputError, match=cause):
         colfrag.assess("study.toml")
 
 
 def test_the_example_needs_no_data():
-    inputs = job._read_inputs(PROJECT / "examples" / "frame_damaged.toml", Path("absent.duckdb"), None, Notes())
+    inputs = read_inputs(PROJECT / "examples" / "frame_damaged.toml", Path("absent.duckdb"), None)
     assert inputs.shocks.mainshock.is_synthetic

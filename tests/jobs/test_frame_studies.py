@@ -11,8 +11,8 @@ import colfrag
 from colfrag import InputError
 from colfrag.analysis.frames.conditional_average import ConditionalAverage
 from colfrag.jobs.export_fragilities import nrml, pelicun_csv
-from colfrag.jobs.studies import assess as job
 from colfrag.jobs.studies import frames
+from colfrag.jobs.studies.inputs import read_inputs
 from colfrag.jobs.studies.notes import Notes
 from colfrag.warehouse.schema import view_descriptions
 from tests.sample_files import FRAME, FRAME_STUDY, STUDY
@@ -123,7 +123,7 @@ def test_a_column_can_be_run_progressively():
     ids=range(6),
 )
 def test_a_mistake_is_reported_before_any_analysis(old, new, cause, monkeypatch):
-    monkeypatch.setattr(job, "Workers", None)
+    monkeypatch.setattr("colfrag.jobs.computing.LocalWorkers", None)
     write_files({"frame.toml": FRAME, "study.toml": FRAME_STUDY.replace(old, new)})
     with pytest.raises(InputError, match=cause):
         colfrag.assess("study.toml", verify=True)
@@ -135,9 +135,8 @@ def test_a_mistake_is_reported_before_any_analysis(old, new, cause, monkeypatch)
     ids=lambda path: path.name,
 )
 def test_the_examples_need_no_data(path):
-    notes = Notes()
-    inputs = job._read_inputs(path, Path("absent.duckdb"), None, notes)
-    assert (inputs.pool.records, inputs.structure.tests, notes.warnings) == ([], [], [])
+    inputs = read_inputs(path, Path("absent.duckdb"), None)
+    assert (inputs.pool.records, inputs.structure.tests, inputs.notes.warnings) == ([], [], [])
 
 
 def test_synthetic_tests_never_give_a_frame_s_rotations(demo_database):

@@ -13,8 +13,8 @@ from colfrag.jobs.exclusions import set_aside
 from colfrag.jobs.history import choose_calibrations, compare_calibrations, prune
 from colfrag.jobs.studies.refresh import keep_up_to_date, refresh_studies
 from tests.processes import contents
-from tests.sample_files import STUDY
-from tests.samples import correct, invoke, rows, value
+from tests.sample_files import FRAME, FRAME_STUDY, STUDY
+from tests.samples import correct, invoke, rows, value, write_files
 
 CURRENT = "SELECT calibration_id, is_pinned FROM calibrations WHERE is_current"
 CRUSHING = "SELECT n, median_ratio, beta FROM fragilities WHERE limit_state = 'cover_crushing'"
@@ -140,3 +140,15 @@ def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_s
     assert math.log(new_drift / drift) == pytest.approx(math.log(0.5) / rows(CRUSHING)[0][0])
     assert new_rate > rate
     assert recalibrate(models="full").computed == 0
+
+
+def test_a_refreshed_frame_keeps_the_tests_behind_its_hinges(own_lab, monkeypatch):
+    study = FRAME_STUDY[: FRAME_STUDY.index("progressive =")].replace("count = 12", "count = 3")
+    write_files({"frame.toml": FRAME, "study.toml": 'calibration = "default"\n' + study})
+    first = assess("study.toml")
+    halve_crushing()
+    recalibrate(models="full")
+    monkeypatch.setattr("colfrag.jobs.studies.frames.tested_rotations", lambda *_: 50 * ["a new test"])
+    again = keep_up_to_date(Path("study.toml"), own_lab, Computing())
+    assert (again["runs_computed"], again["calibration_id"], again["states"]) == (0, 2, first["states"])
+    assert any("50 can now" in warning for warning in again["warnings"])

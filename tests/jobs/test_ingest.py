@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from colfrag import ingest_files
-from colfrag.warehouse.schema import view_descriptions
+from tests.processes import contents
 from tests.samples import HISTORY, OTHER_HISTORY, rows, table_text, value, write_files
 
 FILES = {
@@ -16,7 +16,8 @@ FILES = {
 
 
 def snapshot():
-    return {view.name: sorted(rows(f"FROM {view.name}"), key=repr) for view in view_descriptions()}
+    """The record of jobs is left out, since each attempt adds to it."""
+    return contents("colfrag.duckdb", with_times=True)
 
 
 @pytest.fixture

@@ -9,9 +9,7 @@ import colfrag
 from colfrag import InputError
 from colfrag.analysis.motions.artificial import artificial_motion
 from colfrag.domain.spectra import asce_7_spectrum, eurocode_8_spectrum
-from colfrag.jobs.studies import assess as job
-from colfrag.jobs.studies import ida
-from colfrag.jobs.studies.notes import Notes
+from colfrag.jobs.studies.inputs import read_inputs
 from colfrag.warehouse.connection import writing
 from colfrag.warehouse.schema import view_descriptions
 from tests import sample_files as files
@@ -91,7 +89,7 @@ def test_an_interrupted_study_goes_on_to_the_same_result(own_study, monkeypatch)
         if (stage, done) == ("Records", 1):
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(ida, "_SECONDS_BETWEEN_SAVES", 1e9)
+    monkeypatch.setattr("colfrag.jobs.saving._SECONDS_BETWEEN_SAVES", 1e9)
     with pytest.raises(KeyboardInterrupt):
         colfrag.assess("study.toml", "other.duckdb", progress=interrupt)
     assert rows("FROM studies", "other.duckdb") == []
@@ -220,7 +218,7 @@ def test_records_are_chosen_by_a_reference_and_run_in_fixed_steps_of_pga():
     ids=range(27),
 )
 def test_a_mistake_is_reported_before_any_analysis(old, new, line, cause, monkeypatch):
-    monkeypatch.setattr(job, "Workers", None)
+    monkeypatch.setattr("colfrag.jobs.computing.LocalWorkers", None)
     write_files({"oq.csv": files.OPENQUAKE, "sa1.csv": files.PLAIN_HAZARD, "mine.toml": "hinge_length_factor = 2"})
     with pytest.raises(InputError, match=cause) as caught:
         rerun((old, new))
@@ -252,7 +250,7 @@ def test_a_file_that_is_not_a_report_is_not_written_over():
     ids=lambda path: path.name,
 )
 def test_the_examples_need_no_data(path):
-    inputs = job._read_inputs(path, Path("absent.duckdb"), None, Notes())
+    inputs = read_inputs(path, Path("absent.duckdb"), None)
     assert (inputs.pool.records, inputs.structure.is_synthetic) == ([], False)
     assert inputs.study.settings.motions.count >= 12
 

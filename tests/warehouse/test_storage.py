@@ -103,6 +103,9 @@ def test_a_lock_is_waited_for_and_then_its_holder_is_named(database, monkeypatch
         "COPY specimens TO 'out.csv'",
         "EXPLAIN ANALYZE COPY specimens TO 'out.csv'",
         "FROM read_text('secret.txt')",
+        "SELECT content FROM read_blob('colfrag.duckdb')",
+        "EXPLAIN ANALYZE COPY (SELECT 1 a, 2 b) TO '.tmp/' (PARTITION_BY a)",
+        "COPY (PIVOT (SELECT 'a' k) ON k) TO 'out.csv'",
         "SET enable_external_access = true",
         "SELECT nonsense",
         " ",
@@ -114,6 +117,7 @@ def test_queries_only_read_the_database(database, sql):
         run_query(database, sql)
     assert value("SELECT count(*) FROM colfrag_store.format", database) == format_version()
     assert not Path("out.csv").exists()
+    assert not Path(".tmp").exists()
 
 
 @pytest.mark.parametrize(
