@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 from colfrag.analysis.solver.library import opensees
 from colfrag.domain.errors import InputError, SolverError
 from colfrag.jobs.progress import Progress, no_progress
 from colfrag.jobs.workers import Key, LocalWorkers, Mishap, Outcome, Workers
+
+_CHECK = object()
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Computing:
 
 
 class _WithOpenSees(Workers):
-    """Before the first task, raise SolverError, with the cause and the cure, unless OpenSees loads in a worker."""
+    """Before the first result, raise SolverError, with the cause and the cure, unless OpenSees loads in a worker."""
 
     def __init__(self, workers: Workers) -> None:
         self._workers, self._is_checked = workers, False
@@ -45,14 +47,19 @@ class _WithOpenSees(Workers):
         waiting = iter(tasks)
         if (first := next(waiting, None)) is None:
             return
-        if not self._is_checked:
-            [(_, trouble)] = self._workers.run([(None, _trouble_loading)])
-            if isinstance(trouble, Mishap):
-                raise SolverError(f"OpenSees could not be loaded: {trouble.reason}. Reinstall openseespy.")
-            if trouble:
-                raise SolverError(trouble)
-            self._is_checked = True
-        yield from self._workers.run(chain([first], waiting))
+        checks: list[tuple[Any, Any]] = [] if self._is_checked else [(_CHECK, _trouble_loading)]
+        held = []  # The other workers start meanwhile.
+        for key, outcome in self._workers.run(chain(checks, [first], waiting)):
+            if key is not _CHECK:
+                held.append((key, outcome))
+            elif isinstance(outcome, Mishap):
+                raise SolverError(f"OpenSees could not be loaded: {outcome.reason}. Reinstall openseespy.")
+            elif outcome:
+                raise SolverError(outcome)
+            else:
+                self._is_checked = True
+            while self._is_checked and held:
+                yield held.pop(0)
 
 
 def _on_cluster(scheduler: str) -> Workers:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.samples import HISTORY, PROJECT, invoke, rows, run_colfrag, table_text, value, write_files
+from tests.samples import HISTORY, PROJECT, correct, invoke, rows, run_colfrag, table_text, value, write_files
 
 
 def test_ingest_names_the_bad_file_and_loads_the_rest():
@@ -70,6 +70,7 @@ def test_debug_shows_the_traceback():
 
 def test_doctor_and_recalibrate_explain_a_broken_opensees(own_demo):
     assert run_colfrag("doctor").returncode == 0
+    correct("specimen_id,concrete_strength_mpa,reason\nsynthetic:A1,60,cores\n")
     write_files({"broken/openseespy/__init__.py": "raise ImportError('libblas.so.3: cannot open shared object file')"})
     broken = {**os.environ, "PYTHONPATH": str(Path("broken").resolve())}
     for command in ("doctor", "recalibrate"):

@@ -87,15 +87,18 @@ def _estimate(family: Family, samples: Floats) -> tuple[Floats, Floats]:
         return np.exp(centre), spread
     standard = ((values - centre) / spread).reshape(-1, values.shape[-1])
 
-    def likelihood_slope(shape: Floats, row: Floats) -> Floats:
-        scores = standard[row.astype(int)]
-        slope: Floats = (scipy.special.softmax(shape[:, None] * scores, axis=1) * scores).sum(axis=1) - 1 / shape
-        return slope
+    def tilted_mean(shape: Floats, scores: Floats) -> Floats:
+        return np.asarray((scipy.special.softmax(shape[:, None] * scores, axis=1) * scores).sum(axis=1))
 
-    rows = np.arange(len(standard), dtype=float)
+    def likelihood_slope(shape: Floats, row: Floats) -> Floats:
+        return shape * tilted_mean(shape, standard[row.astype(int)]) - 1
+
     from scipy.optimize.elementwise import find_root
 
-    shape = np.asarray(find_root(likelihood_slope, (0.01, 1e3), args=(rows,), tolerances={"xrtol": 1e-9}).x)
+    # The tilted mean rises with the shape towards the largest score, which brackets the root.
+    least = 0.99 / standard.max(axis=1)
+    bracket, rows = (least, 1 / tilted_mean(least, standard)), np.arange(len(standard), dtype=float)
+    shape = np.asarray(find_root(likelihood_slope, bracket, args=(rows,), tolerances={"xrtol": 1e-9}).x)
     log_mean_power = scipy.special.logsumexp(shape[:, None] * standard, axis=1) - math.log(standard.shape[1])
     return np.exp(centre + spread * (log_mean_power / shape).reshape(centre.shape)), shape.reshape(
         centre.shape

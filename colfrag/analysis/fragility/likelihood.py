@@ -21,13 +21,21 @@ def fit_normal(values: Floats, design: Floats, weights: Floats, is_lower_bound: 
     Each weighting needs some values that are not bounds.
     """
     exact = weights * ~is_lower_bound
-    normal_matrix = np.tensordot(exact, design[:, :, None] * design[:, None, :], axes=1)
-    coefficients = (np.linalg.pinv(normal_matrix, hermitian=True) @ ((exact * values) @ design)[..., None])[..., 0]
+    coefficients = least_squares(values, design, exact)
     residuals = values - coefficients @ design.T
     spread = np.maximum(np.sqrt((exact * residuals**2).sum(axis=1) / exact.sum(axis=1)), _LEAST_SPREAD)
     if is_lower_bound.any():
         return _with_bounds(values, design, weights, is_lower_bound, coefficients, spread)
     return coefficients, spread
+
+
+def least_squares(values: Floats, design: Floats, weights: Floats) -> Floats:
+    """Return the coefficients for each weighting: the smallest ones, where its values do not settle them."""
+    size = design.shape[1]
+    matrices = (weights @ (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)).reshape(-1, size, size)
+    sums = (weights @ (values[:, None] * design))[..., None]
+    is_regular = (np.linalg.det(matrices) > 1e-9 * np.trace(matrices, axis1=1, axis2=2) ** size).all()
+    return np.asarray(np.linalg.solve(matrices, sums) if is_regular else np.linalg.pinv(matrices) @ sums)[..., 0]
 
 
 def _with_bounds(

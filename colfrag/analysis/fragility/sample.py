@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colfrag.analysis.fragility.covariates import COVARIATES
-from colfrag.analysis.fragility.likelihood import Flags, fit_normal
+from colfrag.analysis.fragility.likelihood import Flags, fit_normal, least_squares
 from colfrag.domain.arrays import Floats
 from colfrag.domain.calibration import Trend
 
@@ -134,8 +134,8 @@ def _design(sample: Sample, chosen: list[int]) -> Floats:
 
 def _left_out_errors(seen: Sample, chosen: list[int]) -> Floats:
     membership, design = seen.membership, _design(seen, chosen)
-    coefficients, _ = fit_normal(seen.log_ratio, design, 1 - membership, seen.is_survivor)
-    errors: Floats = seen.log_ratio - (membership * (coefficients @ design.T)).sum(axis=0)
+    coefficients = least_squares(seen.log_ratio, design, 1 - membership)
+    errors: Floats = seen.log_ratio - ((membership.T @ coefficients) * design).sum(axis=1)
     return errors
 
 
