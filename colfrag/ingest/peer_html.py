@@ -2,8 +2,7 @@
 
 import re
 from dataclasses import replace
-
-from bs4 import BeautifulSoup
+from typing import TYPE_CHECKING
 
 from colfrag.domain.errors import InputError
 from colfrag.domain.sources import FileContents, FileKind
@@ -11,6 +10,9 @@ from colfrag.ingest import limits
 from colfrag.ingest.markup import check_nesting
 from colfrag.ingest.peer_record import Field, record_statement
 from colfrag.ingest.values import peer_id
+
+if TYPE_CHECKING:
+    from bs4 import BeautifulSoup
 
 _NUMBER = r"\s*([^\s()]*)\s*(?:\(([^)]*)\))?"
 _WHOLE_CELL = r"^(.*)$()"
@@ -87,6 +89,8 @@ def read_peer_html(text: str, file_stem: str) -> FileContents | None:
         return None
     limits.PAGE_CHARACTERS.check(len(text))
     check_nesting(text, is_html=True)
+    from bs4 import BeautifulSoup  # It is slow to import.
+
     page = BeautifulSoup(text, "html.parser")
     fields, headings = _fields(page)
     if "record information" not in headings:
@@ -96,12 +100,12 @@ def read_peer_html(text: str, file_stem: str) -> FileContents | None:
     return FileContents(FileKind.RECORD, (replace(statement, id_is_from_file_name=True),))
 
 
-def data_link(page: BeautifulSoup) -> str | None:
+def data_link(page: "BeautifulSoup") -> str | None:
     """Return the address of the history, as the page writes it."""
     return next((str(link["href"]) for link in page.find_all("a", href=True) if "(data)" in link.get_text()), None)
 
 
-def _fields(page: BeautifulSoup) -> tuple[dict[str, Field], list[str]]:
+def _fields(page: "BeautifulSoup") -> tuple[dict[str, Field], list[str]]:
     fields = {}
     headings = [""]
     for row in page.find_all("tr"):

@@ -1,6 +1,7 @@
 """The short TOML files that describe a column or a model."""
 
 import difflib
+import logging
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
@@ -94,11 +95,15 @@ def read_model(path: Path) -> Model:
 
 
 def load_toml(path: Path) -> tuple[str, dict[str, Any]]:
-    text = decode(file_bytes(path)).text
+    decoded = decode(file_bytes(path))
     try:
-        return text, tomllib.loads(text)
+        entries = tomllib.loads(decoded.text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not valid TOML: {error}.") from error
+    if decoded.assumed_encoding and not str(entries).isascii():
+        advice = "%s was read as %s: if names look wrong, save it as UTF-8."
+        logging.getLogger("colfrag").warning(advice, path, decoded.assumed_encoding)
+    return decoded.text, entries
 
 
 def path_in(file: Path, name: str) -> Path:

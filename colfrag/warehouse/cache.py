@@ -13,8 +13,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
 from colfrag.warehouse.attaching import work_folder
 from colfrag.warehouse.connection import Connection, Rows, insert, now, writing
 from colfrag.warehouse.schema import format_version
@@ -59,12 +57,13 @@ def store(connection: Connection, rows: Rows) -> None:
         head, *others = family.tables
         if not (new := rows.get(head)):
             continue
-        connection.register("new_keys", pa.table({name: [row[name] for row in new] for name in family.key}))
+        keys = [[row[name] for row in new] for name in family.key]
+        new_keys = ", ".join(f"unnest(?) AS {name}" for name in family.key)
         same = " AND ".join(f"old.{name} = new_keys.{name}" for name in family.key)
-        if connection.execute(f"DELETE FROM colfrag_store.{head} old USING new_keys WHERE {same}").fetchall() != [(0,)]:
-            for table in others:
-                connection.execute(f"DELETE FROM colfrag_store.{table} old USING new_keys WHERE {same}")
-        connection.unregister("new_keys")
+        for table in family.tables:
+            sql = f"DELETE FROM colfrag_store.{table} old USING (SELECT {new_keys}) new_keys WHERE {same}"
+            if connection.execute(sql, keys).fetchall() == [(0,)] and table == head:
+                break
         if family.in_use:
             added: dict[str, object] = {"stored_at": now()}
         else:

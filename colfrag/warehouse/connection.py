@@ -19,6 +19,7 @@ Connection = DuckDBPyConnection
 Row = Mapping[str, object]
 #: Rows by the name of their table.
 Rows = Mapping[str, Sequence[Row]]
+_PLAIN = (str, int, float, bool, datetime, type(None))
 
 
 def database_path(given: str | os.PathLike[str] | None = None) -> Path:
@@ -75,6 +76,11 @@ def insert(connection: Connection, table: str, rows: Sequence[Row]) -> None:
     if not rows:
         return
     names = dict.fromkeys(name for row in rows for name in row)
+    if len(rows) == 1 and all(type(value) in _PLAIN and value == value for value in rows[0].values()):
+        # This spares a job that has nothing to do the import of pandas, which Arrow's arrays bring along.
+        values = ", ".join(f"? AS {schema.sql_name(name)}" for name in names)
+        connection.execute(f"INSERT INTO colfrag_store.{table} BY NAME SELECT {values}", list(rows[0].values()))
+        return
     connection.register("new_rows", pa.table({name: pa.array([row.get(name) for row in rows]) for name in names}))
     connection.execute(f"INSERT INTO colfrag_store.{table} BY NAME FROM new_rows")
     connection.unregister("new_rows")

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from colfrag.domain.errors import InputError
-from colfrag.ingest.toml_files import read_column, read_model
+from colfrag.ingest.toml_files import load_toml, read_column, read_model
 from tests.samples import PROJECT
 
 COLUMN = (PROJECT / "examples" / "new_column.toml").read_text()
@@ -59,3 +59,12 @@ def test_bad_models(text, message):
     Path("mine.toml").write_text(text)
     with pytest.raises(InputError, match=message):
         read_model(Path("mine.toml"))
+
+
+def test_a_guessed_code_page_is_warned_of_where_it_matters(caplog):
+    Path("one.toml").write_bytes('name = "plain"  # caf\xe9\n'.encode("cp1252"))
+    load_toml(Path("one.toml"))
+    assert not caplog.text
+    Path("one.toml").write_bytes('name = "caf\xe9"\n'.encode("cp1252"))
+    assert load_toml(Path("one.toml"))[1] == {"name": "caf\xe9"}
+    assert "read as cp1252" in caplog.text
