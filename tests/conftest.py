@@ -74,8 +74,8 @@ def _warm_workers():
 def _undrawn_reports(request, monkeypatch):
     """Drawing takes most of a small study's time. The charts are still described, and a marked test draws them."""
     if not request.node.get_closest_marker("draws"):
-        monkeypatch.setattr("colfrag.jobs.studies.report._drawn", lambda chart: None)
-        monkeypatch.setattr("colfrag.jobs.studies.report._picture", lambda figure: "")
+        monkeypatch.setattr("colfrag.jobs.studies.report.picture", lambda *_: b"")
+        monkeypatch.setattr("colfrag.jobs.studies.report.saved", lambda *_: b"")
 
 
 @pytest.fixture

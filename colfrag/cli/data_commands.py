@@ -48,12 +48,18 @@ def sql(
 def dashboard(
     context: typer.Context,
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: the first free port from 8501.")] = None,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Listen here, such as on 0.0.0.0. There is no login.")
+    ] = "127.0.0.1",
+    allow_writes: Annotated[
+        bool, typer.Option("--allow-writes", help="Let viewers add tests, even if the host is not this machine alone.")
+    ] = False,
     db: Database = None,
 ) -> None:
-    """Serve the dashboard on this machine only (127.0.0.1), until Ctrl-C."""
+    """Serve the dashboard until Ctrl-C: to this machine only, unless --host says otherwise."""
     from colfrag.cli.serving import serve_dashboard
 
-    serve_dashboard(database(context, db), port)
+    serve_dashboard(database(context, db), host, port, allow_writes=allow_writes)
 
 
 def doctor(context: typer.Context, db: Database = None) -> None:

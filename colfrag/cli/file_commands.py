@@ -85,9 +85,10 @@ def hysteresis(
     report = examine_history(file, reading.read_options(context))
     warn_of_some("Note", report.notes)
     if plot:
-        from colfrag.cli.plots import save_loops
+        from colfrag.jobs.charts.loops import Loops, loops_chart
+        from colfrag.jobs.charts.pictures import save_picture
 
-        save_loops(report, file.name, plot)
+        save_picture(loops_chart(file.name, "Force as reported", Loops.of(report.history, report.metrics)), plot)
     if as_json:
         print_json({**report.summary, "notes": report.notes})
     else:

@@ -78,7 +78,7 @@ def print_study(summary: Mapping[str, Any]) -> None:
 
 def _print_records(rows: Sequence[Mapping[str, Any]], *titles: str) -> None:
     shown = [title for title in titles if title != "reason" or any(row[title] for row in rows)]
-    print_rows(shown, [[row[title] for title in shown] for row in rows])
+    print_rows(shown, [[row.get(title) for title in shown] for row in rows])
 
 
 def _print_damage(summary: Mapping[str, Any]) -> None:
@@ -92,7 +92,7 @@ def _print_damage(summary: Mapping[str, Any]) -> None:
         rows = [{**row, "against_fibres": index} for row, index in zip(rows, of_fibres, strict=True)]
         say("")
         titles = ["mainshock_scale", "limit_state", *(f"reduction_index{end}" for end in ("", "_low", "_high"))]
-        _print_records(rows, *titles, "against_fibres", *["rate_ratio"] * all("rate_ratio" in row for row in rows))
+        _print_records(rows, *titles, "against_fibres", *["rate_ratio"] * any("rate_ratio" in row for row in rows))
         say("\nLow and high bound 90% intervals. The index is against the control, which is cracked but undamaged.")
     if errors := summary["drift_errors_percent"]:
         listed = ", ".join(f"{error:.1f}%" for error in errors)

@@ -1,84 +1,196 @@
-"""The figures, in Okabe and Ito's colours, which colour-blind readers can tell apart."""
+"""A chart on the page, drawn with Plotly, in the viewer's units and theme."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
+import pyarrow as pa
+import streamlit as st
+from numpy.typing import ArrayLike
 
-from colfrag.dashboard.text import as_label, spoken
+from colfrag.dashboard import downloads, visit
+from colfrag.dashboard.text import as_label, as_text
+from colfrag.dashboard.units import converted
+from colfrag.domain.arrays import Floats
+from colfrag.jobs.charts.description import BLACK, BLUE, Axis, Chart, Grid, Line
+from colfrag.jobs.charts.pictures import FORMATS, picture
+from colfrag.jobs.table_files import table_bytes
 
-_GREY, _BLUE, _VERMILION, _GREEN, _ORANGE, _PURPLE = "#808080", "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
-_BAND = "rgba(0, 114, 178, 0.18)"
-_DAMAGE_SYMBOLS = {
-    "cover_crushing": "circle",
-    "cover_spalling": "square",
-    "bar_buckling": "diamond",
-    "bar_fracture": "x",
-    "tie_fracture": "cross",
-    "axial_failure": "triangle-down",
+_ON_DARK = {BLACK: "#F0F0F0", BLUE: "#2E93D6"}
+_STROKES = {"solid": ("solid", 2.4), "dashed": ("dash", 2.2), "dotted": ("dot", 2.2), "thin": ("solid", 1.1)}
+_MARKERS = {
+    "dots": ("circle", 7),
+    "squares": ("square", 7),
+    "triangles": ("triangle-up", 9),
+    "diamonds": ("diamond", 8),
+    "crosses": ("x", 9),
+    "specks": ("circle", 4),
 }
+_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d", "autoScale2d"]}
 
 
-def loops_figure(
-    history: pd.DataFrame, backbone: pd.DataFrame, yields: pd.DataFrame, damage: pd.DataFrame, model: pd.DataFrame
-) -> go.Figure:
-    figure = go.Figure()
+def show_chart(chart: Chart, height: int = 430) -> None:
+    show_as_it_is(_in_viewers_units(chart), height)
 
-    def add(points: pd.DataFrame, name: str, **style: object) -> None:
-        if not points.empty:
-            figure.add_scatter(x=points["displacement_mm"], y=points["force_kn"], name=name, legendgroup=name, **style)
 
-    add(history, "Test", mode="lines", line={"color": _GREY, "width": 1.2})
-    add(model, "Model", mode="lines", line={"color": _VERMILION, "width": 1})
-    for number, (_, branch) in enumerate(backbone.groupby("direction")):
-        add(branch, "Backbone", mode="lines", line={"color": _BLUE, "width": 2.5}, showlegend=number == 0)
-    add(yields, "Yield", mode="markers", marker={"color": _BLUE, "size": 11})
+def show_charts(charts: Sequence[Chart]) -> None:
+    """Two in a row."""
+    for first in range(0, len(charts), 2):
+        for place, chart in zip(st.columns(2), charts[first : first + 2], strict=False):
+            with place:
+                show_chart(chart)
 
-    # A report gives the size of the displacement but not its direction, so each mark stands on both sides.
-    top = float(np.abs(pd.concat([history, model])["force_kn"]).max())
-    for number, seen in enumerate(damage.to_dict("records")):
-        at, height = seen["displacement_mm"], top * (1.08 + 0.06 * number)
-        figure.add_scatter(
-            x=[at, at, None, -at, -at],
-            y=[height, 0, None, -height, 0],
-            name=spoken(seen["limit_state"]) + (" (suspect)" if seen["is_suspect"] else ""),
-            mode="lines+markers",
-            line={"color": _GREEN, "width": 1, "dash": "dot"},
-            marker={"symbol": _DAMAGE_SYMBOLS[seen["limit_state"]], "size": 11, "opacity": [1, 0, 0, 1, 0]},
+
+def show_as_it_is(chart: Chart, height: int) -> None:
+    heading = chart.title + " (SYNTHETIC data)" * visit.is_synthetic()
+    opens = any(len(line.specimens) for line in chart.lines)
+    options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if opens else {}
+    event = st.plotly_chart(_figure(chart, heading, height), key=visit.next_key("chart"), config=_CONFIG, **options)
+    for point in event.selection.points if opens else ():
+        if point.get("customdata") is not None:
+            visit.open_specimen(_merged(chart.lines)[point["curve_number"]].specimens[point["point_index"]])
+
+    def make(form: str) -> bytes:
+        return table_bytes(_points(chart), form) if form == "csv" else picture(chart, form, heading)
+
+    caption = chart.caption + " Click a point to open its test." * opens
+    downloads.offer(chart.title, (*FORMATS, "csv"), make, as_text(caption))
+
+
+def _in_viewers_units(chart: Chart) -> Chart:
+    (x, along), (y, up) = _scaled(chart.x), _scaled(chart.y)
+    lines = [
+        replace(line, x=along * np.asarray(line.x, dtype=float), y=up * np.asarray(line.y, dtype=float))
+        for line in chart.lines
+    ]
+    grid = chart.grid and replace(chart.grid, x=along * np.asarray(chart.grid.x), y=up * np.asarray(chart.grid.y))
+    return replace(chart, x=x, y=y, lines=lines, grid=grid)
+
+
+def _scaled(axis: Axis) -> tuple[Axis, float]:
+    label, factor = converted(axis.label)
+    least, most = (None if end is None else factor * end for end in (axis.least, axis.most))
+    return replace(axis, label=label, least=least, most=most), factor
+
+
+def _merged(lines: Sequence[Line]) -> list[Line]:
+    """Join the lines that look alike, with gaps between them, since a browser is slow with many."""
+    alike: dict[tuple[object, ...], list[Line]] = {}
+    for place, line in enumerate(lines):
+        is_plain = not (len(line.texts) or len(line.specimens))
+        alike.setdefault((line.label, line.colour, line.style, is_plain or place + 2), []).append(line)
+    merged = []
+    for first, *others in alike.values():
+        x, y = (
+            np.concatenate([np.append(np.nan, np.asarray(getattr(one, name), dtype=float)) for one in (first, *others)])
+            for name in "xy"
         )
-    figure.update_layout(height=560, margin={"t": 20, "b": 20})
-    figure.update_xaxes(title="Displacement (mm)", zeroline=True, showgrid=True)
-    figure.update_yaxes(title="Effective force (kN)", zeroline=True)
-    return figure
+        merged.append(replace(first, x=x[1:], y=y[1:]))
+    return merged
 
 
-def fragility_figure(curve: pd.DataFrame, others: pd.DataFrame, ratios: pd.DataFrame) -> go.Figure:
-    figure = go.Figure()
-    if curve["probability_low"].notna().all():
-        figure.add_scatter(
-            x=[*curve["ratio"], *curve["ratio"][::-1]],
-            y=[*curve["probability_low"], *curve["probability_high"][::-1]],
-            name="90% band",
-            mode="none",
-            fill="toself",
-            fillcolor=_BAND,
-            hoverinfo="skip",
-        )
-    figure.add_scatter(
-        x=ratios["ratio"],
-        y=ratios["probability"],
-        text=[as_label(name) for name in ratios["specimen_id"]],
-        name="Tests",
-        mode="markers",
-        marker={"color": _GREY, "size": 5},
+def _figure(chart: Chart, heading: str, height: int) -> go.Figure:
+    lines = _merged(chart.lines)
+    in_legend = {line.label: place for place, line in enumerate(lines)}
+    traces = [{**_trace(line), "showlegend": in_legend[line.label] == place} for place, line in enumerate(lines)]
+    layout = {
+        "title": {"text": as_label(heading), "font": {"size": 17}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 8}},
+        "height": height,
+        "margin": {"t": 40, "b": 10, "l": 10, "r": 10},
+        "showlegend": len(in_legend) > 1,
+        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"},
+        "hovermode": "closest",
+        "xaxis": _axis(chart.x, [line.x for line in lines], has_grid=not chart.grid),
+        "yaxis": _axis(chart.y, [line.y for line in lines], has_grid=not chart.grid)
+        | ({"scaleanchor": "x"} if chart.is_to_scale else {}),
+    }
+    # Plotly's checks would take longer than all the rest of a page.
+    return go.Figure(
+        {"data": [*traces, *([_cells(chart.grid)] if chart.grid else [])], "layout": layout}, _validate=False
     )
-    for family, colour, dash in (("normal", _ORANGE, "dash"), ("weibull", _PURPLE, "dot")):
-        points = others[others["distribution"] == family]
-        line = {"color": colour, "width": 1.5, "dash": dash}
-        figure.add_scatter(x=points["ratio"], y=points["probability"], name=spoken(family), mode="lines", line=line)
-    figure.add_scatter(x=curve["ratio"], y=curve["probability"], name="Log-normal", mode="lines", line={"color": _BLUE})
-    figure.update_layout(height=320, margin={"t": 10, "b": 10}, legend={"x": 1, "y": 0.03, "xanchor": "right"})
-    figure.update_xaxes(
-        title="Displacement / predicted displacement", type="log", tickvals=[0.1, 0.2, 0.5, 1, 2, 5, 10, 20]
-    )
-    figure.update_yaxes(title="Probability of the state", range=[-0.02, 1.02])
-    return figure
+
+
+def _trace(line: Line) -> dict[str, Any]:
+    colour = _ON_DARK.get(line.colour, line.colour) if visit.is_dark() else line.colour
+    label = as_label(line.label)
+    trace: dict[str, Any] = {"type": "scatter", "x": line.x, "y": line.y, "name": label, "legendgroup": label}
+    trace["hovertemplate"] = "%{x:.4~g}, %{y:.4~g}<extra>%{fullData.name}</extra>"
+    if len(line.specimens):
+        trace["customdata"] = list(map(as_label, line.specimens))
+        trace["hovertemplate"] = "<b>%{customdata}</b><br>" + trace["hovertemplate"]
+    if line.style in _STROKES:
+        dash, width = _STROKES[line.style]
+        return trace | {"mode": "lines", "line": {"color": colour, "dash": dash, "width": width}}
+    if line.style in _MARKERS:
+        symbol, size = _MARKERS[line.style]
+        trace["marker"] = {"color": colour, "symbol": symbol, "size": size, "opacity": 0.8}
+        texts = {"mode": "markers+text", "text": list(map(as_label, line.texts)), "textposition": "top right"}
+        return trace | (texts if len(line.texts) else {"mode": "markers"})
+    red, green, blue = bytes.fromhex(colour[1:])
+    fill = f"rgba({red},{green},{blue},{1 if line.style == 'filled' else 0.25})"
+    return trace | {"mode": "none", "fill": "toself", "fillcolor": fill, "hoverinfo": "skip", "hovertemplate": None}
+
+
+def _cells(grid: Grid) -> dict[str, Any]:
+    cells = {"type": "heatmap", "x": np.asarray(grid.x), "y": np.asarray(grid.y), "z": np.asarray(grid.values)}
+    look: dict[str, Any] = {"colorscale": [[0, "rgba(0,114,178,0)"], [1, "rgba(0,114,178,0.85)"]]}
+    if grid.is_correlation:
+        scale = [[0, "#B2182B"], [0.5, "#F7F7F7"], [1, "#2166AC"]]
+        look = {"colorscale": scale, "zmin": -1, "zmax": 1, "texttemplate": "%{z:.2f}"}
+    bar = {"title": {"text": grid.label, "side": "right"}, "thickness": 12}
+    return cells | look | {"colorbar": bar, "hovertemplate": "%{z:.3~g}<extra></extra>"}
+
+
+def _axis(axis: Axis, values: Sequence[ArrayLike], *, has_grid: bool) -> dict[str, Any]:
+    look: dict[str, Any] = {"title": {"text": as_label(axis.label)}, "showgrid": has_grid, "automargin": True}
+    look |= {"exponentformat": "power", "minexponent": 4, "zeroline": has_grid}
+    ends = [axis.least, axis.most]
+    if axis.is_logarithmic:
+        known = np.concatenate([np.ravel(own) for own in (values if None in ends else [np.array(ends)])] or [[]])
+        look |= {"type": "log", **_logarithmic_ticks(np.asarray(known, dtype=float))}
+        ends = [None if end is None else math.log10(end) for end in ends]
+    if ends != [None, None]:
+        look |= {"range": ends, "autorange": "max" if ends[1] is None else "min" if ends[0] is None else False}
+    if axis.names:
+        look |= {"tickvals": list(range(len(axis.names))), "ticktext": list(map(as_label, axis.names))}
+    elif axis.is_whole:
+        look["tickformat"] = ",d"
+        look |= {"dtick": 1} if axis.most is not None and axis.most - (axis.least or 0) < 12 else {}
+    return look
+
+
+def _logarithmic_ticks(values: Floats) -> dict[str, Any]:
+    """Plotly's own are single digits between the decades, which are easily misread."""
+    logs = np.log10(values[np.isfinite(values) & (values > 0)])
+    if not len(logs) or np.ptp(logs) < 0.5:
+        return {}
+    if np.ptp(logs) > 3.2 or logs.min() < -4:
+        return {"dtick": 1 + np.ptp(logs) // 12}
+    steps = (1, 2, 5) if np.ptp(logs) > 1.1 else (1, 1.5, 2, 3, 5, 7)
+    ticks = [
+        step * 10.0**power for power in range(math.floor(logs.min()) - 1, math.ceil(logs.max()) + 1) for step in steps
+    ]
+    return {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
+
+
+def _points(chart: Chart) -> pa.Table:
+    """Return all that is drawn, a row a point."""
+    rows: list[tuple[Any, ...]] = []
+    for number, line in enumerate(chart.lines, start=1):
+        x, y = (np.asarray(values, dtype=float).tolist() for values in (line.x, line.y))
+        points = zip_longest(x, y, line.specimens or line.texts)
+        rows += [(line.label, number, *point, None) for point in points if not math.isnan(point[0] + point[1])]
+    if grid := chart.grid:
+        x, y = np.asarray(grid.x, dtype=float), np.asarray(grid.y, dtype=float)
+        cells = np.ndenumerate(np.asarray(grid.values, dtype=float))
+        rows += [(grid.label, None, x[column], y[row], None, value) for (row, column), value in cells]
+    titles = ["Series", "Line", chart.x.label or "x", chart.y.label or "y", "Name", "Value"]
+    columns: list[Any] = [list(column) for column in zip(*rows, strict=True)] or [[] for _ in titles]
+    for place, axis in ((2, chart.x), (3, chart.y)):
+        columns[place] = [axis.names[round(at)] for at in columns[place]] if axis.names else columns[place]
+    kept = [place for place, column in enumerate(columns) if any(cell is not None for cell in column)]
+    return pa.table([pa.array(columns[place]) for place in kept], [titles[place] for place in kept])

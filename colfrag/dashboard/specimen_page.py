@@ -1,90 +1,184 @@
-"""One test: its loops, with backbone, model and damage."""
+"""One test, or several over each other."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from colfrag.dashboard.data import read
-from colfrag.dashboard.figures import loops_figure
-from colfrag.dashboard.tables import Columns, show_table
+from colfrag.dashboard import address, alerts, visit
+from colfrag.dashboard.data import frames, read, read_together, until_changed
+from colfrag.dashboard.figures import show_chart, show_charts
+from colfrag.dashboard.tables import as_rows, show_figures, show_table
 from colfrag.dashboard.text import as_text, figure
+from colfrag.domain.specimen import History
+from colfrag.jobs.charts.cross_section import section_chart
+from colfrag.jobs.charts.description import SERIES_COLOURS, Axis, Chart, Line, Style
+from colfrag.jobs.charts.loops import CYCLE_QUANTITIES, Loops, cycles_chart, history_line, loops_chart
+from colfrag.jobs.similar_tests import loaded_specimens
 from colfrag.warehouse import browsing
 
-_CAPACITY_COLUMNS: Columns = {
-    "limit_state": ("Limit state", None),
-    "observed_mm": ("Observed (mm)", "%.1f"),
-    "median_mm": ("Median (mm)", "%.1f"),
-    "beta": ("Beta", "%.2f"),
-    "remark": ("Remark", None),
-}
+Test = Mapping[Any, Any]
+_FIGURES = (
+    "peak_moment_knm",
+    "yield_displacement_mm",
+    "ultimate_drift",
+    "ductility",
+    "energy_knm",
+    "normalized_energy",
+)
+_specimens = until_changed(1)(loaded_specimens)
 
 
 def show() -> None:
-    specimens = read(browsing.SPECIMEN_NAMES)
-    names = dict(zip(specimens["specimen_id"], specimens["name"], strict=True))
-    if "specimen" not in st.session_state:
-        linked = st.query_params.get("id")
-        if linked and linked not in names:
-            st.warning(f"There is no specimen {as_text(linked)}, so the first is shown.")
-        st.session_state["specimen"] = linked if linked in names else next(iter(names))
-    left, right = st.columns([3, 1])
-    specimen_id = left.selectbox(
-        "Specimen", list(names), key="specimen", format_func=lambda key: f"{key}  {names[key]}"
+    tests = read(browsing.TESTS)
+    if not alerts.has_tests(tests):
+        return
+    labels, models = _labels(), read(browsing.MODELS)["model"].tolist()
+    first, second, third = st.columns([4, 3, 4])
+    with first:
+        own = address.one_of("Specimen", "id", list(labels), labels.__getitem__)
+    with second:
+        chosen = address.some_of("Models", "model", models, default=models[:1], placeholder="None")
+    with third:
+        others = address.some_of("Compare with", "with", list(labels), labels.__getitem__, placeholder="Other tests")
+    ids = list(dict.fromkeys([own, *others]))
+    shown = sorted(
+        tests[tests["specimen_id"].isin(ids)].to_dict("records"), key=lambda row: ids.index(row["specimen_id"])
     )
-    model = right.selectbox("Model", read(browsing.MODELS)["model"].tolist(), placeholder="None has been run")
-    st.query_params["id"] = specimen_id
+    if any(test["is_synthetic"] for test in shown):
+        visit.mark_synthetic("This test is" if len(shown) == 1 else "Some or all of these tests are")
+    test = shown[0]
+    metrics, issues, runs = read_together(browsing.OF_A_SPECIMEN, own)
+    show_figures({name: test[name] for name in _FIGURES}, ["ductility"] * (test["strength_loss_reached"] is False))
+    if remarks := [*metrics["reason"].dropna(), *issues["detail"][issues["kind"] == "suspect"]]:
+        st.caption(as_text("Note: " + "; ".join(remarks) + "."))
+    if pd.notna(test["excluded_because"]):
+        st.warning(as_text(f"This test is kept out of all fits: {test['excluded_because']}"))
+    address.show_section(
+        {
+            "Loops": lambda: _show_overlay(shown) if shown[1:] else _show_loops(test, chosen, runs),
+            "Cycles": lambda: _show_cycles(ids),
+            "Capacities": lambda: _show_capacities(own, chosen or models[:1]),
+            "Properties, source and issues": lambda: _show_source(test, issues),
+        }
+    )
 
-    st.header(as_text(names[specimen_id]), anchor=False)
-    _show_test(specimen_id, model)
-    left, right = st.columns(2)
+
+def _show_loops(test: Test, models: Sequence[str], runs: pd.DataFrame) -> None:
+    specimen_id = test["specimen_id"]
+    left, right = st.columns([5, 2])
     with left:
-        st.subheader("Calibrated capacities", anchor=False)
+        if loops := _loops(specimen_id):
+            colours = dict(zip(read(browsing.MODELS)["model"], cycle(SERIES_COLOURS[1:-1]), strict=False))
+            curves = {model: _history(read(browsing.MODEL_CURVE, specimen_id, model)) for model in models}
+            lines = [history_line(one, f"Model {name}", colours[name], "thin") for name, one in curves.items()]
+            drawn = [line for line, one in zip(lines, curves.values(), strict=True) if len(one.force_kn)]
+            show_chart(loops_chart(_labels()[specimen_id], "Effective force", loops, drawn), 560)
+        else:
+            st.info("This specimen has no history that can be drawn. Its data issues say why.")
+    with right:
+        specimen = _specimens().get(specimen_id)
+        if specimen and specimen.column:
+            show_chart(section_chart(specimen.column.section), 380)
+        elif specimen:
+            st.info(as_text(f"There is no section: {specimen.no_column_reason}."))
+        observed: str = test["failure_mode"] if pd.notna(test["failure_mode"]) else "not reported"
+        told = [
+            f"Observed failure mode: {observed}.",
+            *map(_outcome, runs[runs["model"].isin(models)].to_dict("records")),
+        ]
+        st.caption("  \n".join(map(as_text, told)))
+
+
+def _outcome(run: Test) -> str:
+    if run["status"] != "complete":
+        return f"The run of {run['model']} is {run['status']}: {run['reason']}."
+    ratios = f"{figure(run['peak_force_ratio'])} times the test's peak force and {figure(run['energy_ratio'])} times"
+    return f"The model {run['model']} has {ratios} its energy, and predicts {run['predicted_failure_mode']}."
+
+
+def _show_overlay(tests: Sequence[Test]) -> None:
+    with st.container(horizontal=True):
+        is_relative = address.switch("As drift, and over each peak force", "relative")
+        only_envelopes = address.switch("Only the envelopes", "envelopes")
+    lines = []
+    for test, colour in zip(tests, cycle(SERIES_COLOURS), strict=False):
+        label, loops = _labels()[test["specimen_id"]], _loops(test["specimen_id"])
+        if not loops:
+            st.info(as_text(f"{label} has no history that can be drawn."))
+            continue
+        height: float = test["measured_length_mm"] if pd.notna(test["measured_length_mm"]) else test["length_mm"]
+        along, up = (100 / height, 1 / abs(loops.history.force_kn).max()) if is_relative else (1, 1)
+        for one in [*[loops.history] * (not only_envelopes), *loops.envelopes]:
+            style: Style = "thin" if one is loops.history else "solid"
+            lines.append(Line(along * one.displacement_mm, up * one.force_kn, label, colour, style))
+    x, y = (
+        ("Drift (%)", "Force over its peak (\u2013)") if is_relative else ("Displacement (mm)", "Effective force (kN)")
+    )
+    show_chart(Chart("Tests compared", "Models are drawn over a single test only.", Axis(x), Axis(y), lines), 560)
+
+
+def _show_cycles(ids: Sequence[str]) -> None:
+    cycles = {specimen_id: read(browsing.CYCLES, specimen_id) for specimen_id in ids}
+    show_cycles({_labels()[specimen_id]: own for specimen_id, own in cycles.items()})
+
+
+def show_cycles(by_label: Mapping[str, pd.DataFrame]) -> None:
+    tests = [(*pair, colour) for pair, colour in zip(by_label.items(), cycle(SERIES_COLOURS), strict=False)]
+    drawn = [(label, colour, own.to_dict("list")) for label, own, colour in tests if len(own)]
+    if not drawn:
+        st.info("There is no complete cycle.")
+        return
+    show_charts([cycles_chart(name, drawn) for name in CYCLE_QUANTITIES])
+    show_table("Complete cycles", pd.concat(by_label.values()).drop(columns="is_complete"))
+
+
+def _show_capacities(specimen_id: str, models: Sequence[str]) -> None:
+    for model in models:
         capacities = read(browsing.CAPACITIES, specimen_id, model)
         if capacities.empty or capacities["is_outdated"].any():
-            st.info("Run `colfrag recalibrate` to bring these up to date.")
-        if not capacities.empty:
-            show_table(capacities, _CAPACITY_COLUMNS)
+            st.info("The current calibration is not of the present data. The Overview says what to do.")
+        caption = "Predicted is the model's before calibration. The test is itself among those that were fitted."
+        show_table(f"Capacities by {model}", capacities.drop(columns="is_outdated"), caption=caption)
+    if not models:
+        st.info("No model has been run yet. Run `colfrag recalibrate`.")
+
+
+def _show_source(test: Test, issues: pd.DataFrame) -> None:
+    for name in ("reference", "comments"):
+        if pd.notna(test[name]):
+            st.markdown(f"**{name.title()}:** {as_text(test[name])}")
+    show_table("Data issues", issues)
+    left, right = st.columns(2)
+    with left:
+        show_table("Properties and metrics", as_rows(test), most_rows=16)
     with right:
-        st.subheader("Properties", anchor=False)
-        properties = read(browsing.PROPERTIES, specimen_id).iloc[0].dropna()
-        values = [f"{value:.5g}" if isinstance(value, float) else str(value) for value in properties]
-        frame = pd.DataFrame({"name": properties.index, "value": values})
-        show_table(frame, {"name": ("Property", None), "value": ("Value", None)}, height=318)
-    if not (issues := read(browsing.ISSUES, specimen_id)).empty:
-        st.subheader("Data issues", anchor=False)
-        show_table(issues, {"kind": ("Kind", None), "detail": ("Detail", None)})
+        show_table("The file behind each property", read(browsing.SOURCES, test["specimen_id"]), most_rows=16)
 
 
-def _show_test(specimen_id: str, model: str | None) -> None:
-    measured = read(browsing.METRICS, specimen_id).to_dict("records")
-    for metrics in measured:
-        is_lower_bound = metrics["strength_loss_reached"] is False and pd.notna(metrics["ductility"])
-        shown = {
-            "Peak moment": figure(max(metrics["peak_moment_pos_knm"], -metrics["peak_moment_neg_knm"]), "kN m"),
-            "Yield displacement": figure(metrics["yield_displacement_mm"], "mm"),
-            "Ductility": ("\u2265 " if is_lower_bound else "") + figure(metrics["ductility"]),
-            "Dissipated energy": figure(metrics["energy_knm"], "kN m"),
-            "Normalised energy": figure(metrics["normalized_energy"]),
-        }
-        for place, (title, value) in zip(st.columns(len(shown)), shown.items(), strict=True):
-            place.metric(title, value)
-        if pd.notna(metrics["reason"]):
-            st.caption(as_text(metrics["reason"]))
+def _history(points: pd.DataFrame) -> History:
+    return History(points["displacement_mm"].to_numpy(float), points["force_kn"].to_numpy(float))
 
-    history = read(browsing.HISTORY, specimen_id).dropna()
-    if history.empty:
-        st.info("This specimen has no history that can be drawn. Its data issues say why.")
-        return
-    backbone, yields, damage = (
-        read(sql, specimen_id) for sql in (browsing.BACKBONE, browsing.YIELD_POINTS, browsing.DAMAGE)
-    )
-    st.plotly_chart(loops_figure(history, backbone, yields, damage, read(browsing.MODEL_CURVE, specimen_id, model)))
-    for run in read(browsing.MODEL_RUN, specimen_id, model).to_dict("records"):
-        if run["status"] == "complete":
-            observed = run["observed_failure_mode"] if pd.notna(run["observed_failure_mode"]) else "not reported"
-            st.caption(
-                f"Model / test: peak force {figure(run['peak_force_ratio']).strip()}, "
-                f"energy {figure(run['energy_ratio']).strip()}. "
-                f"Failure mode: predicted {run['predicted_failure_mode']}, observed {observed}."
-            )
-        else:
-            st.warning(as_text(f"The model's run is {run['status']}: {run['reason']}"))
+
+@until_changed(1)
+def _labels(_: Path) -> dict[str, str]:
+    tests = read(browsing.TESTS)
+    return dict(zip(tests["specimen_id"], tests["specimen_id"] + "  " + tests["name"].fillna(""), strict=True))
+
+
+@until_changed(64)
+def _loops(path: Path, specimen_id: str) -> Loops | None:
+    """Only the thinned history is kept."""
+    points, reversals, envelopes, backbones, yields, damage = frames(path, browsing.LOOPS, specimen_id)
+    if points.empty or points["force_kn"].isna().any():
+        return None
+    return Loops(
+        _history(points),
+        [_history(own) for _, own in envelopes.groupby("direction")],
+        [_history(own) for _, own in backbones.groupby("direction")],
+        {str(way): _history(own) for way, own in yields.groupby("definition")},
+        {row["limit_state"]: (row["displacement_mm"], row["is_suspect"]) for row in damage.to_dict("records")},
+    ).thinned(reversals["step"])

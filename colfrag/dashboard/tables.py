@@ -1,19 +1,112 @@
-"""Tables with readable titles and sensible digits."""
+"""Tables and rows of figures, with readable titles, the viewer's units, and sensible digits."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 import streamlit as st
 
-#: Column -> its title, and for a number its format.
-Columns = Mapping[str, tuple[str, str | None]]
+from colfrag.dashboard import downloads, visit
+from colfrag.dashboard.quantities import as_shown, in_si
+from colfrag.dashboard.text import as_text, figure
+from colfrag.dashboard.units import converted
+from colfrag.jobs.charts.description import spoken
+from colfrag.jobs.table_files import table_bytes
+
+_ROW_PX = 30
+_IN_WORDS = ("limit_state", "failure_mode", "shape")
+#: The titles of columns, where their names do not tell the unit.
+Titles = Mapping[str, str]
 
 
-def show_table(frame: pd.DataFrame, columns: Columns, **options: Any) -> Any:
-    """Show the named columns. Cells are drawn as plain text, never as Markdown."""
+def show_table(
+    title: str,
+    frame: pd.DataFrame,
+    columns: Sequence[str] | None = None,
+    *,
+    caption: str = "",
+    titles: Titles | None = None,
+    most_rows: int = 12,
+    opens_specimens: bool = False,
+    downloads_all: bool = False,
+) -> None:
+    """Show the columns, or all that hold anything. Cells are drawn as plain text, never as Markdown."""
+    columns = [name for name in (frame.columns if columns is None else columns) if frame[name].notna().any()]
+    if not columns:
+        return
+    wanted = list(frame.columns) if downloads_all else columns
+    looks = {name: converted(titles[name]) if titles and name in titles else as_shown(name) for name in wanted}
+    st.subheader(as_text(title), anchor=False)
+    shown = _converted(frame, columns, looks)
+    for name in (name for name in columns if name.endswith(_IN_WORDS)):
+        shown[looks[name][0]] = frame[name].map({word: spoken(word) for word in frame[name].dropna().unique()})
+    options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "single-cell"} if opens_specimens else {}
+    event: Any = grid(shown, most_rows, **options)
+    if opens_specimens and (cells := event.selection.cells):
+        visit.open_specimen(frame["specimen_id"].iloc[cells[0][0]])
+
+    def make(form: str) -> bytes:
+        return table_bytes(pa.Table.from_pandas(_converted(frame, wanted, looks), preserve_index=False), form)
+
+    downloads.offer(title, ("csv", "xlsx"), make, as_text(caption + " Click a row to open its test." * opens_specimens))
+
+
+def grid(frame: pd.DataFrame, most_rows: int, **options: Any) -> Any:
     config = {
-        name: st.column_config.NumberColumn(title, format=form) if form else st.column_config.TextColumn(title)
-        for name, (title, form) in columns.items()
+        str(name): st.column_config.NumberColumn(format=_format(frame[name]))
+        for name, kind in frame.dtypes.items()
+        if kind.kind == "f"
     }
-    return st.dataframe(frame[list(columns)], column_config=config, hide_index=True, placeholder="", **options)
+    config |= {"Name": st.column_config.Column(width=210)}
+    return st.dataframe(
+        frame,
+        height=38 + _ROW_PX * min(len(frame), most_rows),
+        row_height=_ROW_PX,
+        column_config=config,
+        hide_index=True,
+        placeholder="",
+        key=visit.next_key("table"),
+        **options,
+    )
+
+
+def show_figures(values: Mapping[str, Any], lower_bounds: Collection[str] = ()) -> None:
+    """Show single numbers side by side, by the names of their columns."""
+    with st.container(horizontal=True, gap="medium"):
+        for name, value in values.items():
+            title, factor = as_shown(name)
+            text = figure(None if pd.isna(value) else factor * value)
+            st.metric(title, "\u2265 " * (name in lower_bounds and pd.notna(value)) + text, width="content")
+
+
+def as_rows(values: Mapping[str, Any]) -> pd.DataFrame:
+    """Return one record as a table of its properties."""
+    rows = []
+    for name, value in values.items():
+        if pd.notna(value):
+            title, factor = as_shown(name) if not isinstance(value, str) else in_si(name)
+            rows.append((title, str(value) if isinstance(value, str | bool) else f"{factor * value:.5g}"))
+    return pd.DataFrame(rows, columns=["property", "value"])
+
+
+def _converted(frame: pd.DataFrame, columns: Sequence[str], looks: Mapping[str, tuple[str, float]]) -> pd.DataFrame:
+    cells = {}
+    for name in columns:
+        title, factor = looks[name]
+        cells[title] = frame[name] * factor if factor != 1 and frame[name].dtype.kind in "if" else frame[name]
+    return pd.DataFrame(cells)
+
+
+def _format(numbers: "pd.Series[float]") -> str:
+    """Give a column equal decimals, unless that would leave one of its numbers with under two digits."""
+    sizes = np.abs(numbers.to_numpy(float))
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if not len(sizes) or (sizes.max() < 1e15 and (sizes == sizes.round()).all()):
+        return "%.0f"
+    if np.median(sizes) < 1e-3 or sizes.max() >= 1e9:
+        return "%.2e"
+    decimals = max(0, 2 - math.floor(math.log10(np.median(sizes))), 1 - math.floor(math.log10(sizes.min())))
+    return f"%.{decimals}f" if decimals <= 4 else "%.4g"

@@ -1,4 +1,4 @@
-"""Users' text on a page, and the names that pages give to things."""
+"""Users' text on a page, and numbers in words."""
 
 import html
 import re
@@ -8,22 +8,22 @@ import pandas as pd
 
 def as_text(text: str) -> str:
     """Return Markdown that shows `text` as it is, with no formatting, link, image or emoji."""
-    # An invisible joiner keeps addresses from becoming links by themselves.
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", re.sub(r"([:@]|www)", "\\1\u2060", " ".join(text.split())))
+    # An invisible joiner keeps addresses from becoming links, and dashes from becoming arrows.
+    joined = re.sub(r"([:@<>-]|www)", "\\1\u2060", " ".join(text.split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+def as_list(texts: list[str]) -> str:
+    return "\n".join(f"- {as_text(text)}" for text in texts)
 
 
 def as_label(text: str) -> str:
-    """Return a label for a Plotly figure, which would otherwise read HTML."""
-    return html.escape(text, quote=False)
+    """Return a label for a Plotly figure, which would otherwise read HTML, mathematics and its own templates."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
-def spoken(name: str) -> str:
-    """Turn cover_crushing into Cover crushing."""
-    return name.replace("_", " ").capitalize()
-
-
-def figure(value: float | None, unit: str = "") -> str:
+def figure(value: float | None) -> str:
     """Return a number to three significant digits, or a dash."""
     if value is None or pd.isna(value):
         return "\u2013"
-    return f"{value:,.0f} {unit}" if abs(value) >= 1000 else f"{value:.3g} {unit}"
+    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"

@@ -87,3 +87,16 @@ PROPERTIES: dict[str, Number | Text] = {
 
 #: Without these a row or record describes no test.
 ESSENTIAL_PROPERTIES = ("shape", "depth_mm", "length_mm", "axial_load_kn")
+_OF_TESTS_ONLY = {
+    *DAMAGE_PROPERTIES,
+    "series",
+    "failure_mode",
+    "configuration",
+    "history_file",
+    "p_delta_case",
+    "top_length_mm",
+    "bottom_length_mm",
+    *(name for name in PROPERTIES if name.startswith("reported_")),
+}
+#: Those of a column that was never tested.
+COLUMN_KEYS = tuple(name for name in PROPERTIES if name not in _OF_TESTS_ONLY)

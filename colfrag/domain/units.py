@@ -83,3 +83,7 @@ def find_unit(text: str) -> Unit | None:
 
 def unit_names(*dimensions: Dimension) -> list[str]:
     return [names.split()[0] for dimension in dimensions for names in _SIZES[dimension]]
+
+
+def size_of(name: str) -> float:
+    return _UNITS[name.lower()].size

@@ -101,13 +101,17 @@ def _label(text: str) -> str:
 
 
 def _nearest(drafts: list[Draft], file: LoadedFile) -> Draft | None:
-    """Of specimens with the same label, return the one whose table lies nearest, if there is just one."""
+    """Of specimens with the same label, return the one whose table lies nearest, if there is just one.
+
+    In a tie, one that names its history takes no other's.
+    """
 
     def shared_folders(draft: Draft) -> int:
         return len(set(draft.described_in.path.parents) & set(file.path.parents))
 
     most = max(map(shared_folders, drafts), default=0)
     nearest = [draft for draft in drafts if shared_folders(draft) == most]
+    nearest = [draft for draft in nearest if not _named_path(draft)] or nearest
     return nearest[0] if len(nearest) == 1 else None
 
 

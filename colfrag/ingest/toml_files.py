@@ -14,7 +14,7 @@ from pydantic import TypeAdapter, ValidationError
 from colfrag.domain.column import Column, Shape
 from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.models import BUILT_IN_MODELS, DEFAULT_MODEL, Model, ModelSettings
-from colfrag.domain.properties import DAMAGE_PROPERTIES, PROPERTIES
+from colfrag.domain.properties import COLUMN_KEYS
 from colfrag.domain.read_options import ReadOptions
 from colfrag.domain.sources import FileKind, LoadedFile
 from colfrag.domain.specimen import IssueKind
@@ -23,19 +23,6 @@ from colfrag.ingest.delimited import at_line
 from colfrag.ingest.merge import Draft
 from colfrag.ingest.text import decode, file_bytes, line_at, naming, quoted
 from colfrag.ingest.values import NUMERIC_PROPERTIES, parse_value, require_essentials
-
-_OF_TESTS_ONLY = {
-    *DAMAGE_PROPERTIES,
-    "series",
-    "failure_mode",
-    "configuration",
-    "history_file",
-    "p_delta_case",
-    "top_length_mm",
-    "bottom_length_mm",
-    *(name for name in PROPERTIES if name.startswith("reported_")),
-}
-COLUMN_KEYS = tuple(name for name in PROPERTIES if name not in _OF_TESTS_ONLY)
 
 
 def read_column(path: Path) -> tuple[str, Column, list[str]]:

@@ -1,7 +1,7 @@
 """Fitting and publishing calibrations from the stored metrics and predictions."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
@@ -13,6 +13,7 @@ from colfrag.analysis.solver.library import solver_version
 from colfrag.domain.calibration import DEFAULT_CALIBRATION, CalibrationRequest, Coefficients
 from colfrag.domain.errors import SolverError
 from colfrag.domain.keys import content_key
+from colfrag.domain.limit_states import LimitState
 from colfrag.domain.models import Model
 from colfrag.domain.specimen import Catalogue, Specimen
 from colfrag.jobs.calibration_rows import calibration_rows
@@ -65,12 +66,7 @@ def publish_calibrations(
     of_tests = {one.specimen_id: _test_key(one, measured.get(one.specimen_id)) for one in catalogue.specimens}
     keys, tasks = [], {}
     for model in models:
-        cases = []
-        for specimen in catalogue.specimens:
-            states = predictions[model.name][specimen.specimen_id]
-            predicted = {state: value for state, value in states.items() if not isinstance(value, str)}
-            reasons = {state: value for state, value in states.items() if isinstance(value, str)}
-            cases.append(Case(specimen, predicted, reasons, *measured.get(specimen.specimen_id, (None, None))))
+        cases = cases_of(catalogue.specimens, predictions[model.name], measured)
         for subset in subsets:
             chosen = [case for case in cases if subset.members is None or case.specimen.specimen_id in subset.members]
             inputs = [(of_tests[case.specimen.specimen_id], case.predicted_mm, case.unpredicted) for case in chosen]
@@ -98,6 +94,20 @@ def publish_calibrations(
             if old_id is not None:
                 shifts += _shifts(connection, old_id, new_id, shift_threshold)
     return Publication(len(tasks), shifts)
+
+
+def cases_of(
+    specimens: Sequence[Specimen],
+    predictions: Mapping[str, Mapping[LimitState, float | str]],
+    measured: Mapping[str, tuple[float | None, float | None]],
+) -> list[Case]:
+    cases = []
+    for specimen in specimens:
+        states = predictions[specimen.specimen_id]
+        predicted = {state: value for state, value in states.items() if not isinstance(value, str)}
+        reasons = {state: value for state, value in states.items() if isinstance(value, str)}
+        cases.append(Case(specimen, predicted, reasons, *measured.get(specimen.specimen_id, (None, None))))
+    return cases
 
 
 def _shifts(connection: Connection, old_id: int, new_id: int, threshold: float | None) -> list[str]:

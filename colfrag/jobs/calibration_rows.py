@@ -23,28 +23,30 @@ _INTERVAL = (5, 95)
 
 def calibration_rows(cases: Sequence[Case], evidence: Sequence[Evidence], calibration: Calibration) -> Rows:
     rows: dict[str, list[Row]] = defaultdict(list)
+    rows["fragilities"] = list(fragility_rows(calibration))
+    for state, fit in calibration.fits.items():
+        for table, row in _diagnostics([item for item in calibration.used[state] if not item.is_survivor], fit):
+            rows[table].append({"limit_state": state, **row})
+    trials = leave_series_out(calibration.used, calibration.fits)
+    rows["validation"] = [vars(score) for score in scores(trials)]
+    left_out = {id(item): methods[CALIBRATED] for item, methods in trials}
+    rows["fragility_observations"] = [observation_row(item, calibration, left_out.get(id(item))) for item in evidence]
+    rows["capacities"] = [row for case in cases for row in _capacities(case, calibration)]
+    return rows
+
+
+def fragility_rows(calibration: Calibration) -> Iterator[Row]:
     for position, (state, values) in enumerate(calibration.coefficients.items()):
-        used = calibration.used[state]
-        fragility = {
+        used, fit, appearance = calibration.used[state], calibration.fits.get(state), calibration.appearance[state]
+        yield {
             **{name: getattr(values, name) for name in ("n", "n_series", "median_ratio", "beta", "reason")},
             "position": position,
             "limit_state": state,
             "n_survivors": len(used) - values.n,
-            "appearance_probability": calibration.appearance[state],
+            "appearance_probability": appearance,
             "trends": ", ".join(trend.covariate for trend in values.trends) or None,
+            **(_curve(used, fit, appearance or 0.0) if fit else {}),
         }
-        if fit := calibration.fits.get(state):
-            fragility |= _curve(used, fit, calibration.appearance[state] or 0.0)
-            for table, row in _diagnostics([item for item in used if not item.is_survivor], fit):
-                rows[table].append({"limit_state": state, **row})
-        rows["fragilities"].append(fragility)
-
-    trials = leave_series_out(calibration.used, calibration.fits)
-    rows["validation"] = [vars(score) for score in scores(trials)]
-    left_out = {id(item): methods[CALIBRATED] for item, methods in trials}
-    rows["fragility_observations"] = [_observation(item, calibration, left_out.get(id(item))) for item in evidence]
-    rows["capacities"] = [row for case in cases for row in _capacities(case, calibration)]
-    return rows
 
 
 def _ratio_grid(fit: LognormalFit) -> Floats:
@@ -87,7 +89,7 @@ def _diagnostics(seen: Sequence[Evidence], fit: LognormalFit) -> Iterator[tuple[
         yield "residual_trends", {**vars(test), **applied.get(test.covariate, {})}
 
 
-def _observation(item: Evidence, calibration: Calibration, left_out: tuple[float, float | None] | None) -> Row:
+def observation_row(item: Evidence, calibration: Calibration, left_out: tuple[float, float | None] | None) -> Row:
     predicted, fit = item.case.predicted_mm.get(item.limit_state), calibration.fits.get(item.limit_state)
     return {
         "specimen_id": item.case.specimen.specimen_id,

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.resources import files
@@ -16,16 +17,20 @@ from colfrag.analysis.fragility.assessment import (
     thinly_supported,
     unassessed_dangers,
 )
-from colfrag.analysis.fragility.capacities import exceedance_probabilities, state_probabilities
+from colfrag.analysis.fragility.capacities import Capacity, exceedance_probabilities, state_probabilities
 from colfrag.domain.calibration import DEFAULT_CALIBRATION, REFERENCE_CALIBRATION, Coefficients, StoredCalibration
-from colfrag.domain.column import FailureMode
+from colfrag.domain.column import Column, FailureMode
 from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.limit_states import LimitState
 from colfrag.domain.models import DEFAULT_MODEL
-from colfrag.ingest.toml_files import read_column
+from colfrag.domain.properties import Value
+from colfrag.ingest.toml_files import describe_column, read_column
 from colfrag.jobs.computing import Computing
 from colfrag.warehouse.calibrations import current_coefficients
 from colfrag.warehouse.connection import database_path, reading
+
+#: A name, the column, and what had to be assumed.
+NamedColumn = tuple[str, Column, list[str]]
 
 
 @dataclass(frozen=True)
@@ -64,27 +69,41 @@ def column_capacity(
     """
     if drift is not None and not 0 < drift <= 0.3:
         raise InputError(f"the drift {drift:g} should be a ratio between 0 and 0.3, such as 0.02 for 2%.")
-    name, column, assumptions = read_column(Path(path))
-    coefficients, warnings = find_coefficients(database_path(database), model, calibration)
     try:
-        with Computing(1).workers() as workers:
-            task = partial(predict, column, coefficients.model.settings)
-            [prediction] = workers.results([task], "The column's model")
+        report = capacity_report(read_column(Path(path)), database_path(database), model, calibration)
     except AnalysisError as error:
         raise InputError(f"{error}.", Path(path)) from error
+    return replace(report, damage=None if drift is None else damage_at(report, drift))
 
+
+def capacity_report(described: NamedColumn, database: Path, model: str, calibration: str) -> CapacityReport:
+    """Raise AnalysisError if the column cannot be modelled."""
+    name, column, assumptions = described
+    coefficients, warnings = find_coefficients(database, model, calibration)
+    with Computing(1).workers() as workers:
+        [prediction] = workers.results([partial(predict, column, coefficients.model.settings)], "The column's model")
     found = column_capacities(column, prediction, coefficients)
     warnings += unassessed_dangers(column, prediction, found)
     warnings += [*outside_the_data(column, coefficients).values(), *thinly_supported(coefficients)]
-    damage = None
-    if drift is not None:
-        exceedance = exceedance_probabilities(found, drift * column.measured_length_mm)
-        damage = DamageAtDrift(drift, exceedance, state_probabilities(exceedance))
     states = describe_capacities(column, prediction, coefficients, found)
     is_synthetic = coefficients.provenance["is_synthetic"]
     return CapacityReport(
-        name, model, calibration, is_synthetic, prediction.failure_mode, states, damage, assumptions, warnings
+        name, model, calibration, is_synthetic, prediction.failure_mode, states, None, assumptions, warnings
     )
+
+
+def damage_at(report: CapacityReport, drift: float) -> DamageAtDrift:
+    """Only the ratio to the median counts, so drifts serve as displacements."""
+    found = {
+        one.limit_state: Capacity(one.median_drift, one.beta) for one in report.states if one.median_drift and one.beta
+    }
+    exceedance = exceedance_probabilities(found, drift)
+    return DamageAtDrift(drift, exceedance, state_probabilities(exceedance))
+
+
+def column_from(values: Mapping[str, Value]) -> NamedColumn:
+    """Take the properties as from a column file."""
+    return describe_column(Path("My column"), "", values)
 
 
 def reference_coefficients() -> dict[str, Coefficients]:

@@ -33,10 +33,10 @@ def require_database(path: Path) -> None:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Connection]:
+def reading(path: Path, wait_s: float | None = None) -> Iterator[Connection]:
     """Open the database so that SQL can change nothing, and reach no other file. An older file is updated first."""
     require_database(path)
-    with _opened(path, to_write=False, wait_s=None) as connection:
+    with _opened(path, to_write=False, wait_s=wait_s) as connection:
         connection.execute("SET temp_directory = ''; SET enable_external_access = false")
         yield connection
 

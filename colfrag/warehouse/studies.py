@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
 
 from colfrag.domain.response import Response, RunStatus
-from colfrag.warehouse.connection import Connection, Rows, insert
+from colfrag.warehouse.connection import Connection, Rows, insert, records
 
 _STUDY_TABLES = (
     "studies",
@@ -116,3 +119,15 @@ def strength_losses_mm(connection: Connection) -> tuple[dict[str, float], int]:
         "SELECT count(*) FROM specimens ANTI JOIN test_metrics USING (specimen_id) WHERE history_file IS NOT NULL"
     ).fetchall()
     return dict(rows), waiting
+
+
+def study_tables(connection: Connection, study: str) -> dict[str, list[dict[str, Any]]]:
+    """Return a study's rows as they were published, with each list as an array."""
+    tables = {}
+    for table in _STUDY_TABLES:
+        rows = records(connection, f"FROM colfrag_store.{table} WHERE study = ? ORDER BY rowid", [study])
+        tables[table] = [
+            {name: np.array(cell, dtype=float) if isinstance(cell, list) else cell for name, cell in row.items()}
+            for row in rows
+        ]
+    return tables

@@ -11,7 +11,7 @@ from scipy import stats
 import colfrag
 from colfrag import InputError
 from colfrag.jobs.export_fragilities import nrml, pelicun_csv
-from colfrag.jobs.export_views import export_view
+from colfrag.jobs.table_files import export_view
 from colfrag.warehouse.connection import writing
 from tests.samples import PROJECT, rows, run_colfrag
 

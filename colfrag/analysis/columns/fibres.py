@@ -37,19 +37,26 @@ def layered(section: Section, core_layers: int = 50, cover_layers: int = 8) -> L
     return LayeredSection(section, *concrete_layers(section, core_layers, cover_layers), bar_layers(section))
 
 
-def bar_layers(section: Section) -> list[BarLayer]:
-    """Return the bars by height. On a circle, one bar lies at the extreme of tension."""
-    half = section.cage_depth_mm / 2
+def bar_positions(section: Section) -> list[tuple[float, float, Bar]]:
+    """Return each bar's height and its distance across the load. On a circle, one lies at the extreme of tension."""
+    half, side = section.cage_depth_mm / 2, section.cage_width_mm / 2
     corner, between = section.bar, section.intermediate_bar
     if section.has_round_core:
         angles = np.linspace(0, 2 * math.pi, section.bar_count, endpoint=False)
-        bars = [(-half * math.cos(angle), corner) for angle in angles]
-    else:
-        face = half + (corner.diameter_mm - between.diameter_mm) / 2
-        bars = 2 * [(half, corner), (-half, corner)] + section.face_bars * [(face, between), (-face, between)]
-        bars += 2 * [(height, between) for height in np.linspace(-half, half, section.side_bars + 2)[1:-1]]
-        bars += (section.bar_count - len(bars)) * [(0.0, between)]
-    counts = Counter((round(float(height), 6) + 0.0, bar) for height, bar in bars)
+        return [(-half * math.cos(angle), half * math.sin(angle), corner) for angle in angles]
+
+    def inside(reach: float, count: int) -> Floats:
+        return np.linspace(-reach, reach, count + 2)[1:-1]
+
+    outwards = (corner.diameter_mm - between.diameter_mm) / 2
+    bars = [(up * half, over * side, corner) for over in (1, -1) for up in (1, -1)]
+    bars += [(up * (half + outwards), at, between) for at in inside(side, section.face_bars) for up in (1, -1)]
+    bars += [(at, over * (side + outwards), between) for over in (1, -1) for at in inside(half, section.side_bars)]
+    return bars + [(0.0, at, between) for at in inside(side, section.bar_count - len(bars))]
+
+
+def bar_layers(section: Section) -> list[BarLayer]:
+    counts = Counter((round(float(height), 6) + 0.0, bar) for height, _, bar in bar_positions(section))
     layers = [BarLayer(height, count * bar.area_mm2, bar) for (height, bar), count in counts.items()]
     return sorted(layers, key=lambda layer: layer.height_mm)
 

@@ -32,7 +32,11 @@ def law_rows(model: LumpedDamageFrame, given: Collection[str]) -> Iterator[Table
 def mechanism_rows(model: LumpedDamageFrame, notes: Notes, traces: Sequence[Trace]) -> Iterator[TableRow]:
     mechanisms = Mechanisms(model.frame)
     damages = [
-        {level: hinge_damages(run) for level, run in sorted(trace.runs.items()) if run.positive_damages}
+        {
+            level: hinge_damages(run.positive_damages, run.negative_damages, run.shear_damages)
+            for level, run in sorted(trace.runs.items())
+            if run.positive_damages and run.negative_damages and run.shear_damages
+        }
         for trace in traces
     ]
     unexplained = 0

@@ -65,7 +65,7 @@ def rows(
             notes.warnings += coverage_warnings(lacking)
     for ida in (ida for ida in idas if ida.model == DAMAGED):
         for baseline in (one for one in idas if one.model != DAMAGED):
-            for row in _reductions(curves[baseline], curves[ida], drifts, bins):
+            for row in _reductions(curves[baseline], curves[ida], drifts, bins, overstated):
                 yield "reduction_indices", {"mainshock_scale": ida.scale, "baseline": baseline.model, **row}
                 by_means, by_line = row["mean_reduction"], row["reduction_index"]
                 if baseline.model == CONTROL and by_means is not None and abs(by_means - by_line) > _DISAGREEMENT:
@@ -109,14 +109,18 @@ def _checked_records(idas: Sequence[Ida], notes: Notes) -> list[int]:
 
 
 def _reductions(
-    intact: Sequence[IdaCurve], damaged: Sequence[IdaCurve], drifts: Mapping[str, float], bins: HazardBins | None
+    intact: Sequence[IdaCurve],
+    damaged: Sequence[IdaCurve],
+    drifts: Mapping[str, float],
+    bins: HazardBins | None,
+    overstated: Sequence[str],
 ) -> Iterator[dict[str, Any]]:
     laws = [(DemandLaw.of(intact), DemandLaw.of(damaged)), *resampled_laws(intact, damaged)]
     for state, drift in drifts.items():
         fits = [(before.fragility(drift), after.fragility(drift)) for before, after in laws]
         row: dict[str, Any] = {"limit_state": state}
         row |= _with_interval("reduction_index", [reduction_index(*pair) for pair in fits])
-        if bins:
+        if bins and state not in overstated:
             rates = np.array([[risk_integral(bins, fit.probability(bins.intensity)) for fit in pair] for pair in fits])
             row |= _with_interval("rate_ratio", (rates[:, 1] / rates[:, 0]).tolist()) if rates.all() else {}
         before, after = mean_intensity(intact, drift), mean_intensity(damaged, drift)

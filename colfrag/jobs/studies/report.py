@@ -1,30 +1,19 @@
 """A study as one HTML file that needs nothing else."""
 
 import base64
-import io
 import os
 from pathlib import Path
 
 import jinja2
-import matplotlib
-import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from colfrag.domain.errors import InputError
-from colfrag.jobs.studies.charts import study_charts
-from colfrag.jobs.studies.drawing import Chart, Tables, spoken
-from colfrag.jobs.studies.section_pictures import section_pictures
+from colfrag.jobs.charts.description import spoken
+from colfrag.jobs.charts.fibre_damage import section_pictures
+from colfrag.jobs.charts.pictures import picture, saved
+from colfrag.jobs.charts.studies import study_charts
+from colfrag.jobs.studies.tables import Tables
 
 _MARK = '<meta name="generator" content="colfrag">'
-_STYLES: dict[str, dict[str, object]] = {
-    "thin": {"linewidth": 0.7},
-    "crosses": {"linestyle": "none", "marker": "x", "markeredgewidth": 2},
-    "dots": {"linestyle": "none", "marker": "o", "markersize": 5},
-    "specks": {"linestyle": "none", "marker": "o", "markersize": 2.5, "alpha": 0.5},
-    "squares": {"linestyle": "none", "marker": "s", "markersize": 6},
-    **{style: {"linestyle": style, "linewidth": 1.8} for style in ("solid", "dashed", "dotted")},
-}
 
 
 def check_report_path(path: Path, *, is_named: bool) -> None:
@@ -44,8 +33,8 @@ def write_report(path: Path, name: str, tables: Tables) -> None:
     )
     environment.filters |= {"figure": _figure, "percent": _percent, "spoken": spoken}
     template = environment.get_template("report.html.j2")
-    charts = [(chart, _picture(_drawn(chart))) for chart in study_charts(tables)]
-    sections = [(title, _picture(figure)) for title, figure in section_pictures(tables)]
+    charts = [(chart, _embedded(picture(chart, "svg"))) for own in study_charts(tables).values() for chart in own]
+    sections = [(title, _embedded(saved(figure, "svg"))) for title, figure in section_pictures(tables)]
     page = template.render(name=name, study=tables["studies"][0], tables=tables, charts=charts, sections=sections)
     path.write_text(page, encoding="utf-8")
 
@@ -61,27 +50,5 @@ def _percent(value: float | None) -> str:
     return _figure(value) if value is None else _figure(100 * value)
 
 
-def _drawn(chart: Chart) -> Figure:
-    figure = Figure(figsize=(5.6, 4.1), layout="constrained")
-    axes = figure.subplots()
-    handles = {}
-    for line in chart.lines:
-        [handles[line.label]] = axes.plot(line.x, line.y, color=line.colour, **_STYLES[line.style])  # type: ignore[arg-type]
-        for text, x, y in zip(line.texts, np.ravel(line.x), np.ravel(line.y), strict=False):
-            axes.annotate(text, (x, y), (4, 1.5), textcoords="offset points", fontsize=6.5)
-    for name, axis in (("x", chart.x), ("y", chart.y)):
-        axes.set(**{f"{name}scale": "log" if axis.is_logarithmic else "linear", f"{name}label": axis.label})
-        axes.set(**{f"{name}lim": (axis.least, axis.most)})
-        if axis.is_whole:
-            getattr(axes, f"{name}axis").set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.grid(alpha=0.3)
-    if len(handles) > 1:
-        figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=3, fontsize=8, frameon=False)
-    return figure
-
-
-def _picture(figure: Figure) -> str:
-    picture = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "colfrag"}):
-        figure.savefig(picture, format="svg", metadata={"Date": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
+def _embedded(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()

@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from colfrag.analysis.lumped_damage.mechanisms import COMBINED, GLOBAL, SOFT_STOREY
-from colfrag.jobs.studies.damaged_charts import main_rows
-from colfrag.jobs.studies.drawing import Tables
 from colfrag.jobs.studies.reduction_rows import CONTROL
+from colfrag.jobs.studies.tables import Tables, main_rows
 
 _LEFT_OUT = ("created_at", "settings", "data_key")
 _OF_A_FRAGILITY = ("capacity", "method", "largest_distance", "rms_distance", "median", "beta", "reason")

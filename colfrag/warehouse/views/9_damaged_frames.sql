@@ -115,7 +115,7 @@ SELECT
     reduction_index_low,  -- Lower end of its interval.
     reduction_index_high,  -- Upper end.
     mean_reduction,  -- The same of the mean intensities.
-    rate_ratio,  -- With a hazard: the damaged frame's annual rate over the baseline's.
+    rate_ratio,  -- With a hazard: the damaged frame's annual rate over the baseline's. NULL where the rates are.
     rate_ratio_low,  -- Lower end of its interval.
     rate_ratio_high  -- Upper end.
 FROM colfrag_store.reduction_indices r JOIN mainshocks m USING (study, mainshock_scale);

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from colfrag.jobs.studies.drawing import BLUE, GREEN, GREY, ORANGE, VERMILION, Axis, Chart, Line, Style, Tables, spoken
+from colfrag.jobs.charts.description import BLUE, GREEN, GREY, ORANGE, VERMILION, Axis, Chart, Line, Style, spoken
+from colfrag.jobs.studies.tables import Tables
 
 _HINGE_STYLES: dict[str, tuple[str, Style]] = {
     "yielded": (GREEN, "dots"),
@@ -31,7 +32,7 @@ class Marks:
 def frame_charts(tables: Tables) -> Iterator[Chart]:
     if tables["frames"]:
         yield _modes(tables)
-        yield from (_hinges(tables, row["limit_state"]) for row in tables["frame_pushover_states"] if "drift" in row)
+        yield from (_hinges(tables, row["limit_state"]) for row in tables["frame_pushover_states"] if row.get("drift"))
 
 
 def _modes(tables: Tables) -> Chart:
@@ -43,7 +44,7 @@ def _modes(tables: Tables) -> Chart:
         for row, colour in zip(tables["frame_modes"], (BLUE, VERMILION, GREY), strict=False)
     ]
     caption = "The first modes of the elastic frame, with P-delta."
-    return Chart("Modes", caption, Axis("Displacement over the roof's"), Axis("Height (m)", False, 0), lines)
+    return Chart("Modes", caption, Axis("Displacement over the roof's (\u2013)"), Axis("Height (m)", False, 0), lines)
 
 
 def _hinges(tables: Tables, limit_state: str) -> Chart:

@@ -1,67 +1,51 @@
 """A study's figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from colfrag.domain.response import RunStatus
-from colfrag.jobs.studies.damaged_charts import damaged_charts
-from colfrag.jobs.studies.drawing import (
+from colfrag.jobs.charts.damaged_frames import damage_charts, reduction_charts
+from colfrag.jobs.charts.description import (
     BLACK,
     BLUE,
-    GREEN,
     GREY,
-    ORANGE,
+    STATE_STYLES,
     VERMILION,
     Axis,
     Chart,
     Line,
     Style,
-    Tables,
     spoken,
+    state_line,
 )
-from colfrag.jobs.studies.frame_charts import frame_charts
-from colfrag.jobs.studies.mechanism_charts import mechanism_charts
+from colfrag.jobs.charts.frames import frame_charts
+from colfrag.jobs.charts.mechanisms import damage_maps, mechanism_charts
+from colfrag.jobs.studies.tables import Tables
 
-_STATE_STYLES: dict[str, tuple[str, Style]] = {
-    "yield": ("#56B4E9", "solid"),
-    "cover_crushing": (GREEN, "solid"),
-    "cover_spalling": (ORANGE, "solid"),
-    "bar_buckling": ("#CC79A7", "dashed"),
-    "bar_fracture": ("#CC79A7", "dotted"),
-    "tie_fracture": (BLUE, "dotted"),
-    "axial_failure": (BLUE, "dashed"),
-    "failure": (VERMILION, "solid"),
-    "significant_damage": (ORANGE, "solid"),
-    "near_collapse": (VERMILION, "solid"),
-    "collapse": (BLACK, "solid"),
-}
 _FRACTILE_STYLES: dict[float, Style] = {0.16: "dashed", 0.5: "solid", 0.84: "dotted"}
 _LEAST_RATE = 1e-7
 
 
-def study_charts(tables: Tables) -> list[Chart]:
-    study = tables["studies"][0]
-    measure = f"{study['intensity_measure']} ({study['unit']})"
-    site = [_hazard(tables, measure)] if tables["study_hazard"] else []
+def study_charts(tables: Tables) -> dict[str, list[Chart]]:
+    """Return the figures by topic, for the topics that the study has."""
+    measure = "{intensity_measure} ({unit})".format(**tables["studies"][0])
+    has_hazard = bool(tables["study_hazard"])
+    site = {"Spectra": _spectra(tables), "Hazard": [_hazard(tables, measure)] if has_hazard else []}
+    topics: dict[str, Iterable[Chart]]
     if tables["mainshocks"]:
-        return [*damaged_charts(tables, measure), *_spectra(tables), *site]
-    return [
-        _pushover(tables),
-        *frame_charts(tables),
-        *_spectra(tables),
-        *site,
-        _ida(tables, measure),
-        *_convergence(tables),
-        _fragilities(tables, measure),
-        *mechanism_charts(tables, measure),
-        *(_drift_hazards(tables) if tables["study_hazard"] else ()),
-    ]
-
-
-def _state_line(state: str, x: ArrayLike, y: ArrayLike) -> Line:
-    return Line(x, y, spoken(state), *_STATE_STYLES[state])
+        topics = {"Damage": damage_charts(tables), "Intact against damaged": reduction_charts(tables, measure), **site}
+    else:
+        topics = {
+            "Pushover": [_pushover(tables), *frame_charts(tables)],
+            **site,
+            "IDA": [_ida(tables, measure), *_convergence(tables)],
+            "Fragilities": [_fragilities(tables, measure)],
+            "Damage maps": damage_maps(tables),
+            "Mechanisms": mechanism_charts(tables, measure),
+            "Damage hazard": _drift_hazards(tables) if has_hazard else [],
+        }
+    return {topic: charts for topic, own in topics.items() if (charts := list(own))}
 
 
 def _drift_axis(tables: Tables) -> Axis:
@@ -81,7 +65,7 @@ def _pushover(tables: Tables) -> Chart:
     ]
     marks = [(row["limit_state"], row["median_drift"]) for row in tables["damage_rates"]]
     marks += [(row["limit_state"], row.get("drift")) for row in tables["frame_pushover_states"]]
-    lines += [_state_line(state, [100 * drift] * 2, [0, top]) for state, drift in marks if drift]
+    lines += [state_line(state, [100 * drift] * 2, [0, top]) for state, drift in marks if drift]
     x = Axis("Drift (%)", False, 0, 100 * tables["studies"][0]["collapse_drift"])
     caption = "A monotonic push with P-delta, and the calibrated median drift of each state."
     if tables["frames"]:
@@ -104,7 +88,7 @@ def _spectra(tables: Tables) -> Iterator[Chart]:
             "Elastic spectra" if ductility == 1 else f"Spectra at a ductility of {ductility:g}",
             "At 5% damping. Records that were chosen by a target are scaled to it.",
             Axis("Period (s)", True, periods[0], periods[-1]),
-            Axis("Sa (g)" if ductility == 1 else "Yield strength / weight", False, 0),
+            Axis("Sa (g)" if ductility == 1 else "Yield strength / weight (\u2013)", False, 0),
             lines,
         )
 
@@ -117,12 +101,12 @@ def _hazard(tables: Tables, measure: str) -> Chart:
         Line(levels, -row["derivative"], f"Its derivative (per {study['unit']})", VERMILION),
     ]
     caption = "The site's hazard curve, and the size of its derivative."
-    if "power_law_rate" in row:
+    if row.get("power_law_rate") is not None:
         lines.append(Line(levels, row["power_law_rate"], "Power law", BLUE, "dashed"))
         lines.append(Line(levels, -row["power_law_derivative"], "Power law's derivative", VERMILION, "dashed"))
         caption += f" The power law has k0 = {study['power_law_k0']:.3g} and k = {study['power_law_k']:.3g}."
     last = levels[min(np.searchsorted(-rates, -_LEAST_RATE), len(levels) - 1)]
-    y = Axis("Annual rate of exceedance", True, max(rates[-1] / 10, min(_LEAST_RATE, rates[0] / 1e3)), 100 * rates[0])
+    y = Axis("Rate of exceedance (1/year)", True, max(rates[-1] / 10, min(_LEAST_RATE, rates[0] / 1e3)), 100 * rates[0])
     return Chart("Hazard", caption, Axis(measure, True, levels[0], max(last, levels[1])), y, lines)
 
 
@@ -146,7 +130,7 @@ def _ida(tables: Tables, measure: str) -> Chart:
         x, y = np.array([*zip(100 * row["peak_drift"], row["intensity"], strict=True), *end]).T
         lines.append(Line(x, y, f"{row['fractile']:.0%} fractile", BLUE, _FRACTILE_STYLES[row["fractile"]]))
     for row in tables["state_intensities"] if tables["frames"] else ():
-        colour, _ = _STATE_STYLES[row["limit_state"]]
+        colour, _ = STATE_STYLES[row["limit_state"]]
         lines.append(Line([100 * row["median_drift"]], [row["intensity"]], spoken(row["limit_state"]), colour, "dots"))
     caption = "A line that runs to the right edge has collapsed. The fractiles are of drift given intensity."
     return Chart("Incremental dynamic analysis", caption, axis, Axis(measure, False, 0), lines)
@@ -156,7 +140,8 @@ def _convergence(tables: Tables) -> Iterator[Chart]:
     lines = []
     for name, label, colour in (("tolerance_percent", "Change", BLUE), ("error_percent", "Error", VERMILION)):
         for fractile, style in _FRACTILE_STYLES.items():
-            if rows := [row for row in tables["progressive_steps"] if row["fractile"] == fractile and name in row]:
+            steps = (row for row in tables["progressive_steps"] if row.get(name) is not None)
+            if rows := [row for row in steps if row["fractile"] == fractile]:
                 x, y = [row["records"] for row in rows], [row[name] for row in rows]
                 lines += [Line(x, y, f"{label}, {fractile:.0%}", colour, own) for own in ("dots", style)]
     if lines:
@@ -166,19 +151,23 @@ def _convergence(tables: Tables) -> Iterator[Chart]:
             "How far each subset changes the fractile curves and, if verified, how far they are from those of all."
         )
         y_axis = Axis("Area between the curves (%)", False, 0, top)
-        yield Chart("Progressive IDA", caption, Axis("Records", False, 0), y_axis, lines)
+        yield Chart("Progressive IDA", caption, Axis("Records", False, 0, is_whole=True), y_axis, lines)
 
 
 def _fragilities(tables: Tables, measure: str) -> Chart:
     rows = tables["study_fragility_curves"]
-    lines = [_state_line(row["limit_state"], row["intensity"], row["probability"]) for row in rows]
+    lines = [state_line(row["limit_state"], row["intensity"], row["probability"]) for row in rows]
     levels = rows[-1]["intensity"]
     last = levels[min(np.searchsorted(rows[-1]["probability"], 0.99), len(levels) - 1)]
     caption = "They hold the scatter of " + (
         "the motions alone." if tables["frames"] else "both the motions and the calibrated capacities."
     )
     return Chart(
-        "Fragilities", caption, Axis(measure, False, 0, last), Axis("Probability of the state", False, 0, 1.01), lines
+        "Fragilities",
+        caption,
+        Axis(measure, False, 0, last),
+        Axis("Probability of the state (\u2013)", False, 0, 1.01),
+        lines,
     )
 
 
@@ -187,11 +176,11 @@ def _drift_hazards(tables: Tables) -> Iterator[Chart]:
     drift = 100 * demand["drift"]
     x, rates = Axis(_drift_axis(tables).label, True, 0.05, drift[-1]), demand["annual_rate"]
     top = 2 * max(float(np.interp(0.05, drift, rates)), 1e-12)
-    y = Axis("Annual rate of exceedance", True, max(rates[-1] / 3, top / 1e7), top)
+    y = Axis("Rate of exceedance (1/year)", True, max(rates[-1] / 3, top / 1e7), top)
     own = Line(drift, rates, "Demand", GREY)
     caption = "How often each drift is exceeded. The curve levels out at the rate of collapse."
     yield Chart("Demand hazard", caption, x, y, [own])
-    lines = [_state_line(row["limit_state"], drift, row["annual_rate"]) for row in tables["damage_hazard"]]
+    lines = [state_line(row["limit_state"], drift, row["annual_rate"]) for row in tables["damage_hazard"]]
     caption = "How often each state is reached in motions that exceed the drift. On the left each has its whole rate."
     if lines:
         yield Chart("Damage hazard", caption, x, y, [own, *lines])

@@ -1,4 +1,4 @@
-"""A view as a CSV, Parquet or xlsx file. Text stays text in each."""
+"""A table as a CSV, Parquet or xlsx file. Text stays text in each."""
 
 import csv
 import datetime
@@ -21,19 +21,24 @@ _SHEET_ROWS = 1_048_575
 
 def export_view(database: Path, view: str, path: Path) -> int:
     """Write the file, which appears only when it is whole, and return the number of rows."""
-    writers = {".csv": _write_csv, ".parquet": parquet.write_table, ".xlsx": _write_xlsx}
-    if path.suffix.lower() not in writers:
-        raise InputError(f"the file's name must end in {', '.join(writers)}.", path)
+    if (form := path.suffix.lower()[1:]) not in _WRITERS:
+        raise InputError(f"the file's name must end in .{', .'.join(_WRITERS)}.", path)
     table = whole_view(database, view)
-    if path.suffix.lower() == ".xlsx" and table.num_rows > _SHEET_ROWS:
+    if form == "xlsx" and table.num_rows > _SHEET_ROWS:
         raise InputError(f"{table.num_rows:,} rows do not fit on a sheet. Use .csv or .parquet.", path)
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".part-") as scratch:
-            writers[path.suffix.lower()](table, whole := Path(scratch, path.name))
+            _WRITERS[form](table, whole := Path(scratch, path.name))
             whole.replace(path)
     except OSError as error:
         raise InputError(f"the file cannot be written ({error.strerror}).", path) from error
     return int(table.num_rows)
+
+
+def table_bytes(table: pa.Table, form: str) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="colfrag-") as scratch:
+        _WRITERS[form](table, path := Path(scratch, f"table.{form}"))
+        return path.read_bytes()
 
 
 def _rows(table: pa.Table) -> Iterator[tuple[object, ...]]:
@@ -63,3 +68,6 @@ def _write_xlsx(table: pa.Table, path: Path) -> None:
                     sheet.write_datetime(line, place, cell, as_time)
                 elif cell is not None:
                     sheet.write_string(line, place, str(cell))
+
+
+_WRITERS = {"csv": _write_csv, "parquet": parquet.write_table, "xlsx": _write_xlsx}

@@ -11,22 +11,24 @@ import numpy as np
 from colfrag.analysis.damaged.hinged_model import Skeleton
 from colfrag.analysis.demand.fits import Lognormal
 from colfrag.domain.arrays import Floats
-from colfrag.jobs.studies.drawing import (
+from colfrag.jobs.charts.description import (
     BLACK,
     BLUE,
     GREEN,
     GREY,
     ORANGE,
+    PURPLE,
+    SKY,
     VERMILION,
     Axis,
     Chart,
     Line,
     Style,
-    Tables,
     spoken,
 )
-from colfrag.jobs.studies.frame_charts import Marks, frame_drawing
+from colfrag.jobs.charts.frames import Marks, frame_drawing
 from colfrag.jobs.studies.reduction_rows import CONTROL, DAMAGED, INTACT
+from colfrag.jobs.studies.tables import Tables, main_rows
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -35,7 +37,7 @@ _MODELS: dict[str, tuple[str, Style]] = {
     CONTROL: (BLUE, "dashed"),
     DAMAGED: (VERMILION, "solid"),
 }
-_STATE_COLOURS = ("#56B4E9", GREEN, ORANGE, VERMILION, "#CC79A7", BLUE)
+_STATE_COLOURS = (SKY, GREEN, ORANGE, VERMILION, PURPLE, BLUE)
 _LOSSES: dict[float, tuple[str, str, Style]] = {
     -np.inf: ("Under 25%", GREEN, "dots"),
     25: ("25 to 50%", ORANGE, "squares"),
@@ -43,13 +45,7 @@ _LOSSES: dict[float, tuple[str, str, Style]] = {
 }
 
 
-def main_rows(tables: Tables, table: str) -> Rows:
-    """Return the rows of the study's own mainshock, and those of no mainshock."""
-    [scale] = [row["scale"] for row in tables["mainshocks"] if row["is_main"]]
-    return [row for row in tables[table] if row["mainshock_scale"] in (None, scale)]
-
-
-def damaged_charts(tables: Tables, measure: str) -> Iterator[Chart]:
+def damage_charts(tables: Tables) -> Iterator[Chart]:
     if tables["section_skeletons"]:
         yield _losses(tables)
         for kind in ("column", "beam"):
@@ -57,9 +53,12 @@ def damaged_charts(tables: Tables, measure: str) -> Iterator[Chart]:
             yield _skeletons(tables, max(own, key=_loss_percent))
     if tables["damage_verification"]:
         yield _verification(tables["damage_verification"])
+
+
+def reduction_charts(tables: Tables, measure: str) -> Iterator[Chart]:
     if main_rows(tables, "reduction_indices"):
-        yield _regressions(tables, measure)
         yield _fragilities(tables, measure)
+        yield _regressions(tables, measure)
     if tables["reduction_indices"] and len(tables["mainshocks"]) > 1:
         yield _indices(tables, measure)
 
@@ -101,7 +100,7 @@ def _points(row: Mapping[str, Any], prefix: str) -> Floats:
 def _verification(rows: Rows) -> Chart:
     lines = []
     for name, (colour, style) in {"sequence": (BLACK, "solid"), **_MODELS}.items():
-        if f"{name}_drift" in rows[0]:
+        if rows[0].get(f"{name}_drift") is not None:
             x, y = [100 * row[f"{name}_drift"] for row in rows], [row["storey"] for row in rows]
             lines += [Line(x, y, spoken(name), colour, own) for own in ("dots", style)]
     caption = f"Peak drifts under {rows[0]['aftershock']}. The damaged model should follow the sequence."
@@ -146,7 +145,9 @@ def _fragilities(tables: Tables, measure: str) -> Chart:
         if row["model"] != INTACT
     ]
     caption = "The damaged frame's are solid, and the control's dashed."
-    return Chart("Fragilities", caption, Axis(measure, True), Axis("Probability of the drift", False, 0, 1.01), lines)
+    return Chart(
+        "Fragilities", caption, Axis(measure, True), Axis("Probability of the drift (\u2013)", False, 0, 1.01), lines
+    )
 
 
 def _indices(tables: Tables, measure: str) -> Chart:

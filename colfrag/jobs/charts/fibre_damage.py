@@ -10,18 +10,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from colfrag.jobs.studies.drawing import Tables
+from colfrag.jobs.studies.tables import Tables
 
 _IN_A_ROW = 8
 _CONCRETE = ScalarMappable(Normalize(0, 1), "YlOrRd")
 
 
-def section_pictures(tables: Tables) -> Iterator[tuple[str, Figure]]:
-    """Yield a title and a figure for each storey."""
+def section_pictures(tables: Tables, storeys: Sequence[int] = ()) -> Iterator[tuple[str, Figure]]:
+    """Yield a title and a figure for each of the storeys, or for all."""
     members, by_end = tables["frame_members"], dict[tuple[int, str], list[Mapping[str, Any]]]()
     for row in tables["fibre_damages"]:
         by_end.setdefault((row["member"], row["member_end"]), []).append(row)
-    for storey in dict.fromkeys(members[number - 1]["storey"] for number, _ in by_end):
+    for storey in storeys or dict.fromkeys(members[number - 1]["storey"] for number, _ in by_end):
         own = [
             (members[number - 1], end, rows)
             for (number, end), rows in by_end.items()

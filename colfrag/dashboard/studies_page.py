@@ -1,0 +1,136 @@
+"""A study: its rates and costs, and each step that led to them."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from colfrag.dashboard import address, alerts, downloads, visit
+from colfrag.dashboard.data import read, until_changed
+from colfrag.dashboard.figures import show_chart, show_charts
+from colfrag.dashboard.tables import show_figures, show_table
+from colfrag.dashboard.text import as_list, as_text, figure
+from colfrag.jobs.charts.description import Chart, spoken
+from colfrag.jobs.charts.fibre_damage import section_pictures
+from colfrag.jobs.charts.mechanisms import damage_map, mapped_runs
+from colfrag.jobs.charts.pictures import FORMATS, saved
+from colfrag.jobs.charts.studies import study_charts
+from colfrag.jobs.studies.tables import Tables
+from colfrag.warehouse import browsing
+from colfrag.warehouse.connection import reading
+from colfrag.warehouse.studies import study_tables
+
+Study = Mapping[Any, Any]
+_INTENSITIES = ["median", "median_low", "median_high", "intensity", "intensity_of_runs"]
+_INTENSITIES += [f"{kind}_intensity" for kind in ("full", "collapse", "mean", "mainshock")]
+_RESULTS = "Results"
+
+
+def show() -> None:
+    studies = read(browsing.STUDIES)
+    if studies.empty:
+        st.info("There is no study yet. Run one, such as `colfrag assess examples/column.toml`.")
+        return
+    left, right = st.columns([1, 3], vertical_alignment="bottom")
+    with left:
+        own = studies[studies["study"] == address.one_of("Study", "study", studies["study"].tolist())]
+    [study] = own.to_dict("records")
+    summary = (
+        "{structure}. {runs} runs of {records_used} motions by {intensity_measure}: {runs_collapsed} collapsed and "
+        '{runs_failed} did not converge. Model {model}, calibration "{calibration}".'
+    )
+    right.caption(as_text(summary.format_map(study)))
+    if study["is_synthetic"] or study["has_synthetic_motions"]:
+        visit.mark_synthetic("The column or its calibration is" if study["is_synthetic"] else "The motions are")
+    alerts.of_studies(own)
+    tables, topics = _stored(study["study"])
+    sections = {_RESULTS: partial(_show_results, study, tables)}
+    sections |= {topic: partial(_show_topic, study, tables, topic, charts) for topic, charts in topics.items()}
+    if tables["fibre_damages"]:
+        sections["Sections"] = partial(_show_sections, study["study"], tables)
+    sections["Assumptions"] = partial(_show_assumptions, study, tables)
+    address.show_section(sections)
+
+
+def _show_results(study: Study, tables: Tables) -> None:
+    costs = [name for name in ("annual_cost", "lifetime_cost") if tables["studies"][0][name] is not None]
+    show_figures({name: study[name] for name in ("period_s", "mass_t", "life_years", *costs)})
+    if costs:
+        within = [f"{figure(study[f'{name}_low'])} to {figure(study[f'{name}_high'])}" for name in costs]
+        st.caption(f"The costs are in the study's currency. Their 90% intervals are {' and '.join(within)}.")
+    if warnings := _notes(tables, "warning"):
+        st.warning(as_list(warnings))
+    intervals = "Low and high bound 90% intervals, which leave out the uncertainty of the hazard."
+    _show_view(study, "damage_rates", "How often each state is reached", intervals)
+    against = "The control is the undamaged frame with the damaged model's hinges. Low and high bound 90% intervals."
+    _show_view(study, "reduction_indices", "How far the damage lowers each median", against)
+
+
+def _show_topic(study: Study, tables: Tables, topic: str, charts: list[Chart]) -> None:
+    if topic == "Mechanisms":
+        names = list(dict.fromkeys(chart.title.partition(":")[0] for chart in charts if ":" in chart.title))
+        name = address.one_of("Mechanism", "mechanism", names, width=320)
+        charts = [charts[0], *(chart for chart in charts if chart.title.startswith(name))]
+    if len(charts) == 1:
+        show_chart(charts[0], 520)
+    else:
+        show_charts(charts)
+    if topic == "Damage maps":
+        _show_any_map(study, tables)
+    for view in browsing.STUDY_VIEWS.get(topic, ()):
+        _show_view(study, view, spoken(view).replace("Ida", "IDA"))
+
+
+def _show_any_map(study: Study, tables: Tables) -> None:
+    runs = mapped_runs(tables)
+    controls, place = st.columns([1, 3])
+    with controls:
+        motion = address.one_of("Any run: motion", "motion", list(dict.fromkeys(motion for motion, _ in runs)))
+        levels = sorted((level for name, level in runs if name == motion), reverse=True)
+        level = address.one_of(f"Intensity ({study['unit']})", "intensity", levels, figure)
+    with place:
+        show_chart(damage_map(tables, runs[motion, level], "Damage map of one run", "At the end of the run"))
+
+
+def _show_sections(name: str, tables: Tables) -> None:
+    storeys = list(dict.fromkeys(member["storey"] for member in tables["frame_members"]))
+    storey = address.one_of("Storey", "storey", storeys, width=160)
+    heading = f"Fibre damage in storey {storey}" + " (SYNTHETIC data)" * visit.is_synthetic()
+    st.image(_section_picture(name, storey, heading, "png"), width="stretch")
+    caption = (
+        "A beam's top and a column's left face are uppermost. A dot is a layer of bars, with its used fatigue life."
+    )
+    downloads.offer(heading, FORMATS, partial(_section_picture, name, storey, heading), caption)
+
+
+def _show_assumptions(study: Study, tables: Tables) -> None:
+    st.markdown(as_list(_notes(tables, "assumption")))
+    source = "From {source_file}, on {created_at:%Y-%m-%d %H:%M} UTC, by colfrag {colfrag_version}. All settings:"
+    st.caption(as_text(source.format_map(study)))
+    st.code(study["settings"], language="json", wrap_lines=True)
+
+
+def _show_view(study: Study, view: str, title: str, caption: str = "") -> None:
+    rows = read(browsing.of_a_study(view), study["study"]).drop(columns="is_outdated", errors="ignore")
+    titles = {name: f"{spoken(name)} ({study['unit']})" for name in _INTENSITIES}
+    show_table(title, rows, caption=caption, titles=titles)
+
+
+def _notes(tables: Tables, kind: str) -> list[str]:
+    return [note["detail"].replace("`", "") for note in tables["study_notes"] if note["kind"] == kind]
+
+
+@until_changed(8)
+def _stored(path: Path, name: str) -> tuple[Tables, dict[str, list[Chart]]]:
+    with reading(path) as connection:
+        tables = study_tables(connection, name)
+    return tables, study_charts(tables)
+
+
+@until_changed(16)
+def _section_picture(_: Path, name: str, storey: int, heading: str, form: str) -> bytes:
+    [picture] = [one for _, one in section_pictures(_stored(name)[0], [storey])]
+    picture.suptitle(heading)
+    return saved(picture, form)

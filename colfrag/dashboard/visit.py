@@ -1,0 +1,46 @@
+"""What is known of one viewer's visit while a page is drawn."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from colfrag.dashboard.text import as_text
+
+
+def begin(pages: Mapping[str, Any]) -> None:
+    st.session_state.update(pages=pages, is_synthetic=False, drawn=0)
+
+
+def end() -> None:
+    st.session_state["has_begun"] = True
+
+
+def warn_of_address(name: str, value: str) -> None:
+    """Later, a choice lapses only because the viewer has changed another."""
+    if "has_begun" not in st.session_state:
+        st.warning(as_text(f'The address asks for {name} "{value}", which is not here. The page is shown without it.'))
+
+
+def open_specimen(specimen_id: str) -> None:
+    st.switch_page(st.session_state["pages"]["specimen"], query_params={"id": specimen_id})
+
+
+def mark_synthetic(what: str) -> None:
+    """Say so on the page, and in each figure and download that follows."""
+    st.session_state["is_synthetic"] = True
+    st.warning(f"{what} synthetic. Such numbers say nothing of real columns or sites.")
+
+
+def is_synthetic() -> bool:
+    return bool(st.session_state["is_synthetic"])
+
+
+def is_dark() -> bool:
+    return st.context.theme.type == "dark"
+
+
+def next_key(kind: str) -> str:
+    """Tell apart elements that look alike."""
+    st.session_state["drawn"] += 1
+    return f"{kind}_{st.session_state['drawn']}"

@@ -1,0 +1,1 @@
+"""Figures as plain descriptions, which reports, commands and the dashboard all draw."""
