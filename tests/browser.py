@@ -76,7 +76,7 @@ def settle(page, title=None):
     """Wait until the page is drawn and stays so, since a click takes a moment to start its script."""
     for _ in range(2):
         page.wait_for_timeout(120)
-        page.wait_for_function(IS_DRAWN, arg=title, timeout=90_000)
+        page.wait_for_function(IS_DRAWN, arg=title, timeout=60_000)
 
 
 def menu(page, title):

@@ -52,7 +52,7 @@ def show_fields(form: str, names: Sequence[str], across: int, values: Mapping[st
                 seeded(key, float(f"{factor * value:.10g}") if isinstance(value, float | int) else value)
             hint = _MEANINGS.get(name)
             if isinstance(kind, Number):
-                st.number_input(title, value=None, format="%g", key=key, help=hint, width=across)
+                st.number_input(title, value=None, format="%.6g", key=key, help=hint, width=across)
             elif kind.choices:
                 st.selectbox(title, list(map(str, kind.choices)), None, key=key, help=hint, width=across)
             else:

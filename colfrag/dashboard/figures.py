@@ -16,11 +16,11 @@ from colfrag.dashboard import downloads, visit
 from colfrag.dashboard.text import as_label, as_text
 from colfrag.dashboard.units import converted
 from colfrag.domain.arrays import Floats
-from colfrag.jobs.charts.description import BLACK, BLUE, Axis, Chart, Grid, Line
+from colfrag.jobs.charts.description import BLACK, BLUE, GREY, Axis, Chart, Grid, Line
 from colfrag.jobs.charts.pictures import FORMATS, picture
 from colfrag.jobs.table_files import table_bytes
 
-_ON_DARK = {BLACK: "#F0F0F0", BLUE: "#2E93D6"}
+_ON_DARK = {BLACK: "#F0F0F0", BLUE: "#2E93D6", GREY: "#787878"}
 _STROKES = {"solid": ("solid", 2.4), "dashed": ("dash", 2.2), "dotted": ("dot", 2.2), "thin": ("solid", 1.1)}
 _MARKERS = {
     "dots": ("circle", 7),
@@ -42,7 +42,7 @@ def show_charts(charts: Sequence[Chart]) -> None:
     for first in range(0, len(charts), 2):
         for place, chart in zip(st.columns(2), charts[first : first + 2], strict=False):
             with place:
-                show_chart(chart)
+                show_chart(chart, 560 if any(len(line.texts) for line in chart.lines) else 430)
 
 
 def show_as_it_is(chart: Chart, height: int) -> None:
@@ -128,7 +128,12 @@ def _trace(line: Line) -> dict[str, Any]:
     if line.style in _MARKERS:
         symbol, size = _MARKERS[line.style]
         trace["marker"] = {"color": colour, "symbol": symbol, "size": size, "opacity": 0.8}
-        texts = {"mode": "markers+text", "text": list(map(as_label, line.texts)), "textposition": "top right"}
+        texts: dict[str, Any] = {
+            "mode": "markers+text",
+            "text": list(map(as_label, line.texts)),
+            "textposition": "top right",
+        }
+        texts |= {"cliponaxis": False, "textfont": {"size": 10}}
         return trace | (texts if len(line.texts) else {"mode": "markers"})
     red, green, blue = bytes.fromhex(colour[1:])
     fill = f"rgba({red},{green},{blue},{1 if line.style == 'filled' else 0.25})"
@@ -148,24 +153,26 @@ def _cells(grid: Grid) -> dict[str, Any]:
 def _axis(axis: Axis, values: Sequence[ArrayLike], *, has_grid: bool) -> dict[str, Any]:
     look: dict[str, Any] = {"title": {"text": as_label(axis.label)}, "showgrid": has_grid, "automargin": True}
     look |= {"exponentformat": "power", "minexponent": 4, "zeroline": has_grid}
-    ends = [axis.least, axis.most]
+    known = np.concatenate([np.ravel(own) for own in values] or [np.ones(0)]).astype(float)
+    known = np.log10(known[known > 0]) if axis.is_logarithmic else known
+    known = known[np.isfinite(known)]
+    least, most = (math.log10(end) if end and axis.is_logarithmic else end for end in (axis.least, axis.most))
+    if len(known) and (least, most) != (None, None):
+        low, high = known.min() if least is None else least, known.max() if most is None else most
+        known = np.array([low - 0.04 * (high - low) * (least is None), high + 0.04 * (high - low) * (most is None)])
+        look["range"] = known.tolist()
     if axis.is_logarithmic:
-        known = np.concatenate([np.ravel(own) for own in (values if None in ends else [np.array(ends)])] or [[]])
-        look |= {"type": "log", **_logarithmic_ticks(np.asarray(known, dtype=float))}
-        ends = [None if end is None else math.log10(end) for end in ends]
-    if ends != [None, None]:
-        look |= {"range": ends, "autorange": "max" if ends[1] is None else "min" if ends[0] is None else False}
+        look |= {"type": "log", **_logarithmic_ticks(known)}
     if axis.names:
         look |= {"tickvals": list(range(len(axis.names))), "ticktext": list(map(as_label, axis.names))}
     elif axis.is_whole:
         look["tickformat"] = ",d"
-        look |= {"dtick": 1} if axis.most is not None and axis.most - (axis.least or 0) < 12 else {}
+        look |= {"dtick": 1} if len(known) and np.ptp(known) < 10 else {}
     return look
 
 
-def _logarithmic_ticks(values: Floats) -> dict[str, Any]:
+def _logarithmic_ticks(logs: Floats) -> dict[str, Any]:
     """Plotly's own are single digits between the decades, which are easily misread."""
-    logs = np.log10(values[np.isfinite(values) & (values > 0)])
     if not len(logs) or np.ptp(logs) < 0.5:
         return {}
     if np.ptp(logs) > 3.2 or logs.min() < -4:

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from colfrag.dashboard import address
-from colfrag.dashboard.quantities import as_shown, title_of
+from colfrag.dashboard.quantities import as_shown, name_of, title_of
 from colfrag.jobs.charts.description import spoken
 
 _ALWAYS = ("shape", "failure_mode")
@@ -23,8 +23,8 @@ def filtered(tests: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         with place:
             kept &= _among(tests, name)
     with more:
-        names = sorted(set(tests.columns) - {"specimen_id", *_ALWAYS}, key=title_of)
-        added = address.some_of("More filters", "filter", names, title_of, placeholder="Any property")
+        names = sorted(set(tests.columns) - {"specimen_id", *_ALWAYS}, key=name_of)
+        added = address.some_of("More filters", "filter", names, name_of, placeholder="Any property")
     for number, name in enumerate(added):
         if number % 3 == 0:
             places = list(st.columns(3))
@@ -50,7 +50,7 @@ def _within(tests: pd.DataFrame, name: str) -> "pd.Series[bool]":
         shown = None if bound is None else float(f"{factor * bound:.10g}")
         binding = address.held(key, shown, lambda one: [] if one is None else [f"{one / factor:.12g}"])
         hint = "" if pd.isna(extreme) else f"{factor * extreme:.4g}"
-        place.number_input(f"{title} {end}", value=None, format="%g", placeholder=hint, **binding)
+        place.number_input(f"{title} {end}", value=None, format="%.6g", placeholder=hint, **binding)
         if bound is not None:
             slack = 1e-9 * abs(bound)
             kept &= values >= bound - slack if end == "from" else values <= bound + slack

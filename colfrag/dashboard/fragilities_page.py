@@ -133,6 +133,7 @@ class _Page:
             beside = [
                 Line(one["ratio"], one["probability"], "The calibration", VERMILION, "dashed")
                 for one in published.to_dict("records")
+                if pd.isna(one["trends"]) and pd.isna(fit["trends"])  # Or the two ratios are of different things.
             ]
             show_chart(charts.fit_chart(fit, observations, beside))
         caption = f"{_INTERVALS} Nothing is saved: colfrag calibrate does that."

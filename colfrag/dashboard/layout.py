@@ -1,5 +1,7 @@
 """What all pages have around them: the menu, the choice of units, and the watch for new results."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from colfrag.dashboard import (
@@ -57,12 +59,16 @@ def show_app() -> None:
         st.warning(no_login(access.may_write()))
     visit.begin(pages)
     shown = _edition()
-    try:
-        page.run()
-    except ColfragError as error:
-        st.error(as_text(str(error)))
+    show_page(page.run)
     visit.end()
     _watch(shown)
+
+
+def show_page(show: Callable[[], None]) -> None:
+    try:
+        show()
+    except ColfragError as error:
+        st.error(as_text(str(error).replace("`", "")))
 
 
 def _edition() -> object:

@@ -9,7 +9,7 @@ import streamlit as st
 from colfrag.dashboard import address, visit
 from colfrag.dashboard.data import read, read_together, until_changed
 from colfrag.dashboard.figures import show_chart, show_charts
-from colfrag.dashboard.quantities import numeric_columns, title_of
+from colfrag.dashboard.quantities import name_of, numeric_columns
 from colfrag.dashboard.scatter import scatter_chart, with_guide
 from colfrag.dashboard.tables import show_table
 from colfrag.dashboard.text import as_text
@@ -67,8 +67,8 @@ def _show_residuals(runs: pd.DataFrame) -> None:
     controls, place = st.columns([1, 4])
     with controls:
         ratio = address.one_of("Ratio", "ratio", ratios, _RATIOS.__getitem__)
-        names = sorted(numeric_columns(read(browsing.TESTS)), key=title_of)
-        against = address.one_of("Against", "x", names, title_of, "axial_load_ratio")
+        names = sorted(numeric_columns(read(browsing.TESTS)), key=name_of)
+        against = address.one_of("Against", "x", names, name_of, "axial_load_ratio")
         log_x = address.switch("Logarithmic across", "log_x")
     with place:
         chart = scatter_chart(runs, against, ratio, log_x=log_x, log_y=True)

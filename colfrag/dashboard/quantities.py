@@ -73,6 +73,11 @@ def title_of(name: str) -> str:
     return as_shown(name)[0]
 
 
+def name_of(name: str) -> str:
+    """Return the title without its unit, as in a list of choices, which must stay the same when the units change."""
+    return in_si(name)[0].partition(" (")[0]
+
+
 def axis_of(name: str, *, is_logarithmic: bool = False) -> Axis:
     title = in_si(name)[0]
     return Axis(title if title.endswith(")") else f"{title} (\u2013)", is_logarithmic)

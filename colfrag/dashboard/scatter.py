@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from colfrag.dashboard.quantities import axis_of, in_si, values_of
+from colfrag.dashboard.quantities import axis_of, name_of, values_of
 from colfrag.jobs.charts.description import BLACK, BLUE, GREEN, GREY, VERMILION, Axis, Chart, Grid, Line, Style
 
 _MODES: dict[str, tuple[str, str, Style]] = {
@@ -27,7 +27,7 @@ def scatter_chart(tests: pd.DataFrame, x: str, y: str, *, log_x: bool = False, l
     ]
     caption = f"{len(known)} of {len(tests)} tests can be drawn." if len(known) < len(tests) else ""
     axes = axis_of(x, is_logarithmic=log_x), axis_of(y, is_logarithmic=log_y)
-    return Chart(f"{_name(y)} against {_name(x).lower()}", caption, *axes, lines)
+    return Chart(f"{name_of(y)} against {name_of(x).lower()}", caption, *axes, lines)
 
 
 def with_guide(chart: Chart, *, is_diagonal: bool) -> Chart:
@@ -46,11 +46,11 @@ def histogram_chart(tests: pd.DataFrame, name: str) -> Chart:
         lines.append(Line([*x, *x[::-1]], [*above, *below[::-1]], label, colour, "filled"))
         below = above
     caption = f"{len(known)} of {len(tests)} tests have a value. The modes are stacked."
-    return Chart(_name(name), caption, axis_of(name), Axis("Tests", False, 0, is_whole=True), lines)
+    return Chart(name_of(name), caption, axis_of(name), Axis("Tests", False, 0, is_whole=True), lines)
 
 
 def correlation_chart(tests: pd.DataFrame, names: list[str]) -> Chart:
-    places, titles = np.arange(len(names)), list(map(_name, names))
+    places, titles = np.arange(len(names)), list(map(name_of, names))
     grid = Grid(places, places, tests[names].corr().to_numpy()[::-1], "Correlation (\u2013)", is_correlation=True)
     caption = "Pearson's coefficient, of the tests that have both values."
     return Chart("Correlations", caption, Axis("", names=titles), Axis("", names=titles[::-1]), [], grid)
@@ -59,7 +59,3 @@ def correlation_chart(tests: pd.DataFrame, names: list[str]) -> Chart:
 def _by_mode(tests: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, tuple[str, str, Style]]]:
     modes = tests["failure_mode"].fillna("")
     return ((own, look) for mode, look in _MODES.items() if len(own := tests[modes == mode]))
-
-
-def _name(column: str) -> str:
-    return in_si(column)[0].partition(" (")[0]

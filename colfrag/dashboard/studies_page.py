@@ -25,7 +25,8 @@ from colfrag.warehouse.studies import study_tables
 Study = Mapping[Any, Any]
 _INTENSITIES = ["median", "median_low", "median_high", "intensity", "intensity_of_runs"]
 _INTENSITIES += [f"{kind}_intensity" for kind in ("full", "collapse", "mean", "mainshock")]
-_RESULTS = "Results"
+_RATE_COLUMNS = ["limit_state", "annual_rate", "annual_rate_low", "annual_rate_high", "full_annual_rate"]
+_RATE_COLUMNS += ["return_period_years", "probability_in_life", "repair_cost", "median_drift", "beta", "reason"]
 
 
 def show() -> None:
@@ -42,11 +43,13 @@ def show() -> None:
         '{runs_failed} did not converge. Model {model}, calibration "{calibration}".'
     )
     right.caption(as_text(summary.format_map(study)))
-    if study["is_synthetic"] or study["has_synthetic_motions"]:
-        visit.mark_synthetic("The column or its calibration is" if study["is_synthetic"] else "The motions are")
-    alerts.of_studies(own)
     tables, topics = _stored(study["study"])
-    sections = {_RESULTS: partial(_show_results, study, tables)}
+    if study["is_synthetic"]:
+        visit.mark_synthetic("The column or its calibration is")
+    elif study["has_synthetic_motions"] or any(shock["is_synthetic"] for shock in tables["mainshocks"]):
+        visit.mark_synthetic("Some or all of the motions are")
+    alerts.of_studies(own)
+    sections = {"Results": partial(_show_results, study, tables)}
     sections |= {topic: partial(_show_topic, study, tables, topic, charts) for topic, charts in topics.items()}
     if tables["fibre_damages"]:
         sections["Sections"] = partial(_show_sections, study["study"], tables)
@@ -91,7 +94,7 @@ def _show_any_map(study: Study, tables: Tables) -> None:
         levels = sorted((level for name, level in runs if name == motion), reverse=True)
         level = address.one_of(f"Intensity ({study['unit']})", "intensity", levels, figure)
     with place:
-        show_chart(damage_map(tables, runs[motion, level], "Damage map of one run", "At the end of the run"))
+        show_chart(damage_map(tables, runs[motion, level], "Damage map of one run", "At the end of the run"), 560)
 
 
 def _show_sections(name: str, tables: Tables) -> None:
@@ -115,7 +118,10 @@ def _show_assumptions(study: Study, tables: Tables) -> None:
 def _show_view(study: Study, view: str, title: str, caption: str = "") -> None:
     rows = read(browsing.of_a_study(view), study["study"]).drop(columns="is_outdated", errors="ignore")
     titles = {name: f"{spoken(name)} ({study['unit']})" for name in _INTENSITIES}
-    show_table(title, rows, caption=caption, titles=titles)
+    if "baseline" in rows:
+        rows = rows.sort_values(["is_main", "baseline"], ascending=[False, True], kind="stable")
+    columns = _RATE_COLUMNS if view == "damage_rates" else None
+    show_table(title, rows, columns, caption=caption, titles=titles, downloads_all=bool(columns))
 
 
 def _notes(tables: Tables, kind: str) -> list[str]:

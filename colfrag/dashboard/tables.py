@@ -88,7 +88,9 @@ def as_rows(values: Mapping[str, Any]) -> pd.DataFrame:
     for name, value in values.items():
         if pd.notna(value):
             title, factor = as_shown(name) if not isinstance(value, str) else in_si(name)
-            rows.append((title, str(value) if isinstance(value, str | bool) else f"{factor * value:.5g}"))
+            rows.append(
+                (title, str(value) if isinstance(value, str | bool) else f"{float(f'{factor * value:.5g}'):.10g}")
+            )
     return pd.DataFrame(rows, columns=["property", "value"])
 
 

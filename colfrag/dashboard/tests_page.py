@@ -9,7 +9,7 @@ from colfrag.dashboard import address, alerts, visit
 from colfrag.dashboard.data import read
 from colfrag.dashboard.figures import show_chart, show_charts
 from colfrag.dashboard.filters import filtered
-from colfrag.dashboard.quantities import as_shown, numeric_columns, title_of
+from colfrag.dashboard.quantities import as_shown, name_of, numeric_columns, title_of
 from colfrag.dashboard.scatter import correlation_chart, histogram_chart, scatter_chart
 from colfrag.dashboard.tables import show_table
 from colfrag.warehouse import browsing
@@ -66,22 +66,22 @@ def _show_table(tests: pd.DataFrame, total: int, added: list[str]) -> None:
 
 
 def _show_scatter(tests: pd.DataFrame) -> None:
-    names = sorted(numeric_columns(tests), key=title_of)
+    names = sorted(numeric_columns(tests), key=name_of)
     controls, place = st.columns([1, 4])
     with controls:
-        x = address.one_of("Across", "x", names, title_of, "axial_load_ratio")
+        x = address.one_of("Across", "x", names, name_of, "axial_load_ratio")
         log_x = address.switch("Logarithmic across", "log_x")
-        y = address.one_of("Up", "y", names, title_of, "ultimate_drift")
+        y = address.one_of("Up", "y", names, name_of, "ultimate_drift")
         log_y = address.switch("Logarithmic up", "log_y")
     with place:
         show_chart(scatter_chart(tests, x, y, log_x=log_x, log_y=log_y), 560)
 
 
 def _show_distributions(tests: pd.DataFrame) -> None:
-    names = sorted(numeric_columns(tests), key=title_of)
+    names = sorted(numeric_columns(tests), key=name_of)
     left, right = st.columns(2)
     with left:
-        show_chart(histogram_chart(tests, address.one_of("Property", "of", names, title_of, "axial_load_ratio")))
+        show_chart(histogram_chart(tests, address.one_of("Property", "of", names, name_of, "axial_load_ratio")))
     with right:
         shown = pd.DataFrame({title_of(name): as_shown(name)[1] * tests[name] for name in names})
         measures = {"count": "n", "mean": "mean", "std": "deviation", "min": "least", "50%": "median", "max": "most"}
@@ -90,9 +90,9 @@ def _show_distributions(tests: pd.DataFrame) -> None:
 
 
 def _show_correlations(tests: pd.DataFrame) -> None:
-    names = sorted(numeric_columns(tests), key=title_of)
+    names = sorted(numeric_columns(tests), key=name_of)
     usual = [name for name in (*KEY_PROPERTIES, "confinement_efficiency", *_RESPONSES) if name in names]
-    if chosen := address.some_of("Properties", "among", names, title_of, usual):
+    if chosen := address.some_of("Properties", "among", names, name_of, usual):
         show_chart(correlation_chart(tests, chosen), 600)
 
 

@@ -31,11 +31,11 @@ def choose_units() -> None:
     """The choice lasts from page to page, although the address does not."""
     if "units" not in st.query_params and is_us():
         address.keep("units", ["US"])
-    address.section(_SYSTEMS, "units")
+    st.session_state["is_us"] = address.section(_SYSTEMS, "units") == "US"
 
 
 def is_us() -> bool:
-    return bool(st.session_state.get("address_units") == "US")
+    return bool(st.session_state.get("is_us"))
 
 
 def converted(title: str) -> tuple[str, float]:

@@ -29,7 +29,7 @@ def open_specimen(specimen_id: str) -> None:
 def mark_synthetic(what: str) -> None:
     """Say so on the page, and in each figure and download that follows."""
     st.session_state["is_synthetic"] = True
-    st.warning(f"{what} synthetic. Such numbers say nothing of real columns or sites.")
+    st.warning(f"{what} synthetic. Base no real decision on these numbers.")
 
 
 def is_synthetic() -> bool:

@@ -53,7 +53,8 @@ OVERVIEW = (
         count(*) FILTER (is_synthetic) AS synthetic
     FROM specimens""",
     """SELECT kind, property, count(*) AS issues, min(detail) AS example FROM data_issues
-    GROUP BY kind, property     ORDER BY list_position(['suspect', 'missing', 'corrected', 'assumed'], kind), issues DESC, property""",
+    GROUP BY kind, property
+    ORDER BY list_position(['suspect', 'missing', 'corrected', 'assumed'], kind), issues DESC, property""",
 )
 ISSUES = "SELECT specimen_id, kind, property, detail FROM data_issues ORDER BY kind DESC, property, specimen_id"
 JOB_NOTES = """

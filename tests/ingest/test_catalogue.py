@@ -179,3 +179,9 @@ def test_damage_in_other_units_or_out_of_order_is_suspect(damage, suspects):
     table = f"specimen_id,cover_crushing_mm,cover_spalling_mm,bar_buckling_mm\nlab:C1,{damage}\n"
     [specimen] = catalogue_of({"t.csv": table_text(), "d.csv": table}).specimens
     assert sum(bool(seen.suspicion) for seen in specimen.observations) == suspects
+
+
+def test_a_namesake_that_names_its_own_history_leaves_the_other_s_alone():
+    own = table_text({"specimen_id": "lab:7", "history_file": "own.txt"})
+    texts = {"t.txt": spiral_table(), "7.txt": HISTORY, "own.csv": own, "own.txt": HISTORY}
+    assert linked(texts) == {"peer:7": "7.txt", "lab:7": "own.txt"}

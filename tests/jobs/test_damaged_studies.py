@@ -11,6 +11,7 @@ from colfrag import InputError
 from colfrag.jobs.export_fragilities import nrml
 from colfrag.jobs.studies.inputs import read_inputs
 from colfrag.warehouse.schema import view_descriptions
+from tests.pages import sections, titles
 from tests.sample_files import FRAME, STUDY, STUDY_HAZARD
 from tests.samples import PROJECT, rows, run_colfrag, value, write_files
 
@@ -64,6 +65,10 @@ def test_a_damaged_frame_is_assessed_stored_and_never_shaken_by_its_mainshock_ag
     page = BeautifulSoup(Path("study.html").read_text(encoding="utf-8"), "html.parser")
     assert {"Storey 1", "Reduction by mainshock", "Fragilities"} < {image["alt"] for image in page.find_all("img")}
     assert "<b>light" in page.text
+    shown = sections("studies")
+    drawn = {title for section in shown.values() for title in titles(section)}
+    assert drawn | {"Storey 1"} == {image["alt"] for image in page.find_all("img")}
+    assert shown["Sections"].get("image")
     with pytest.raises(InputError, match="has a mainshock"):
         nrml(Path("colfrag.duckdb"), ["study"])
 
@@ -92,6 +97,7 @@ def test_a_brittle_frame_whose_hinges_flatter_it_is_warned_of_and_gets_no_rate()
     assert rows("SELECT model FROM drift_fragilities WHERE limit_state = 'complete' AND annual_rate > 0") == [
         ("intact",)
     ]
+    assert value("SELECT count(rate_ratio) FROM reduction_indices WHERE limit_state = 'complete'") == 0
 
 
 def test_any_frame_study_can_use_the_fibre_model():

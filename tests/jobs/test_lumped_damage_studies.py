@@ -7,6 +7,7 @@ from bs4 import BeautifulSoup
 import colfrag
 from colfrag import InputError
 from colfrag.warehouse.schema import view_descriptions
+from tests.pages import sections, titles
 from tests.sample_files import FRAME, FRAME_STUDY, STUDY, STUDY_MOTIONS
 from tests.samples import PROJECT, rows, run_colfrag, value, write_files
 
@@ -41,6 +42,9 @@ def test_stripes_without_a_hazard_give_maps_mechanisms_and_their_fragilities():
     assert all(rows(f"FROM {view.name}") for view in view_descriptions() if view.topic.startswith("Lumped damage"))
     assert value("SELECT count(*) FROM frame_failures WHERE is_collapsed") == summary["runs_collapsed"] > 4
     assert sum(summary["failure_classes"].values()) == value("SELECT count(*) FROM frame_failures")
+    shown = sections("studies")
+    assert titles(shown["Damage maps"])[-1] == "Damage map of one run"
+    assert "Soft storey at a damage of 0.5" in titles(shown["Mechanisms"])
     by_sql = rows(
         "SELECT intensity, avg((damage >= 0.5)::INT) FROM "
         "(SELECT intensity, min(greatest(damage, shear_damage)) AS damage "

@@ -1,0 +1,52 @@
+import io
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+from colfrag import InputError, ReadOptions, ingest_files
+from colfrag.jobs.uploads import Upload, add_test, examine_upload, survey_upload
+from tests.samples import HISTORY, elastic_plastic, protocol, rows, table_text, write_files
+
+LOOPS = elastic_plastic(protocol([5, 20, 40]))
+COLUMN = {"shape": "circular", "depth_mm": 400.0, "length_mm": 1600.0, "axial_load_kn": 0.0, "name": "=cmd"}
+DATABASE = Path("colfrag.duckdb")
+
+
+def workbook():
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        book.add_worksheet("Times").write_column(0, 0, ["t", *range(30)])
+        sheet = book.add_worksheet("Run")
+        sheet.write_column(0, 0, ["Force (kip)", *LOOPS.force_kn / 4.4482216152605])
+        sheet.write_column(0, 1, ["Displacement", *LOOPS.displacement_mm])
+    return Upload("../../run.xlsx", file.getvalue())
+
+
+def test_a_survey_offers_what_the_file_settles_and_no_more():
+    survey = survey_upload(workbook(), ReadOptions())
+    assert (survey.sheets, survey.sheet) == (("Times", "Run"), "Run")
+    assert (survey.force.unit.name, survey.displacement.number, survey.displacement.unit) == ("kip", 2, None)
+    assert survey_upload(Upload("peer.txt", HISTORY.encode()), ReadOptions()).channels == ()
+    with pytest.raises(InputError, match=r"^notes\.txt: there are no columns"):
+        survey_upload(Upload("notes.txt", b"some words"), ReadOptions())
+    with pytest.raises(InputError, match=r"^\.\./\.\./run\.xlsx: "):
+        examine_upload(workbook(), None, ReadOptions(sheet="Run"))
+
+
+def test_an_added_test_stays_in_its_folder_and_replaces_nothing():
+    write_files({"t.csv": table_text({}), "C1.txt": HISTORY})
+    ingest_files(["t.csv", "C1.txt"])
+    same = Upload("C1.txt", HISTORY.encode())
+    for label, values, cause in (("lab:C1", COLUMN, "already"), ("C2", COLUMN | {"depth_mm": 4.0}, "lies outside")):
+        with pytest.raises(InputError, match=cause):
+            add_test(DATABASE, same, None, ReadOptions(), label, values)
+    assert not Path("colfrag_uploads").exists()
+
+    assert add_test(DATABASE, same, None, ReadOptions(), "C2", COLUMN)[0] == "user:C2"
+    add_test(DATABASE, workbook(), None, ReadOptions(sheet="Run", displacement_unit="mm"), "C3", COLUMN)
+    files = [Upload(name, "\n".join(map(str, values)).encode()) for name, values in vars(LOOPS).items()]
+    add_test(DATABASE, *files, ReadOptions(displacement_unit="mm", force_unit="kN"), "C4", COLUMN)
+    found = rows("SELECT name, energy_knm FROM specimens JOIN test_metrics USING (specimen_id) ORDER BY specimen_id")
+    assert len(found) == 4
+    assert found[2:] == 2 * [("=cmd", pytest.approx(LOOPS.work_knm))]
+    assert len(list(Path("colfrag_uploads").iterdir())) == 7
