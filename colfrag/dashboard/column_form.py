@@ -39,6 +39,7 @@ GROUPS = {
 }
 FIELDS = [name for names in GROUPS.values() for name in names]
 _OF_RECTANGLES = ("width_mm", "side_cover_mm", "face_bars", "side_bars", "tie_legs_along_load", "tie_legs_across_load")
+_EXPLAINED = ("depth_mm", "length_mm", "cover_mm", "face_bars", "side_bars", "p_delta_case", "top_length_mm")
 _MEANINGS = next(view.columns for view in view_descriptions() if view.name == "specimens")
 
 
@@ -50,7 +51,7 @@ def show_fields(form: str, names: Sequence[str], across: int, values: Mapping[st
             if values is not None:
                 value = values.get(name)
                 seeded(key, float(f"{factor * value:.10g}") if isinstance(value, float | int) else value)
-            hint = _MEANINGS.get(name)
+            hint = _MEANINGS[name] if name in _EXPLAINED else None
             if isinstance(kind, Number):
                 st.number_input(title, value=None, format="%.6g", key=key, help=hint, width=across)
             elif kind.choices:

@@ -51,7 +51,8 @@ def show() -> None:
     page = _Page(current, state, *read_together(browsing.FITS, current["calibration_id"]))
     address.show_section(
         {
-            "Curves": page.show_curves,
+            "Curve": page.show_curve,
+            "All states": lambda: show_chart(charts.all_states_chart(page.fits.to_dict("records")), 520),
             "Distributions": page.show_distributions,
             "Joint distribution": page.show_joint_distribution,
             "Baselines": page.show_baselines,
@@ -77,10 +78,9 @@ class _Page:
     def rows(self, sql: str) -> pd.DataFrame:
         return read(sql, self.calibration["calibration_id"])
 
-    def show_curves(self) -> None:
+    def show_curve(self) -> None:
         if fit := self.fit_in(self.fits):
-            every: list[Fit] = list(self.fits.to_dict("records"))
-            show_charts([charts.fit_chart(fit, self.observations), charts.all_states_chart(every)])
+            show_chart(charts.fit_chart(fit, self.observations))
         show_table(f"Calibration {self.calibration['calibration_id']}", self.fits, _COLUMNS, caption=_INTERVALS)
 
     def show_distributions(self) -> None:

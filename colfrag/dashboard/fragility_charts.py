@@ -1,6 +1,6 @@
 """The figures of a calibration. A fit is a row of the fragilities, with its curve."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -58,7 +58,7 @@ def fit_chart(fit: Fit, observations: pd.DataFrame, others: list[Line] | None = 
     return Chart(spoken(fit["limit_state"]), caption, _RATIO, _PROBABILITY, lines)
 
 
-def all_states_chart(fits: list[Fit]) -> Chart:
+def all_states_chart(fits: Sequence[Fit]) -> Chart:
     lines = [state_line(fit["limit_state"], fit["ratio"], fit["probability"]) for fit in fits if has_curve(fit)]
     return Chart("All states", "Each state has a prediction of its own.", _RATIO, _PROBABILITY, lines)
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from colfrag.dashboard import address, visit
 from colfrag.dashboard.data import read, read_together, until_changed
-from colfrag.dashboard.figures import show_chart, show_charts
+from colfrag.dashboard.figures import show_chart
 from colfrag.dashboard.quantities import name_of, numeric_columns
 from colfrag.dashboard.scatter import scatter_chart, with_guide
 from colfrag.dashboard.tables import show_table
@@ -17,6 +17,7 @@ from colfrag.domain.limit_states import LimitState
 from colfrag.jobs.charts.description import Axis, spoken
 from colfrag.warehouse import browsing
 
+_MEASURES = {"Peak force": "peak_force_kn", "Dissipated energy": "energy_knm"}
 _RATIOS = {
     "peak_force_ratio": "Peak force, model / test",
     "energy_ratio": "Energy, model / test",
@@ -49,12 +50,10 @@ def show() -> None:
 
 
 def _show_by_mode(model: str, runs: pd.DataFrame) -> None:
-    charts = []
-    for name, title in (("peak_force_kn", "Peak force"), ("energy_knm", "Dissipated energy")):
-        chart = scatter_chart(runs[runs["status"].notna()], name, f"model_{name}", log_x=True, log_y=True)
-        x = replace(chart.x, label=f"Test {chart.x.label.lower()[0]}{chart.x.label[1:]}")
-        charts.append(with_guide(replace(chart, title=title, x=x), is_diagonal=True))
-    show_charts(charts)
+    name = _MEASURES[address.section(list(_MEASURES), "of")]
+    chart = scatter_chart(runs[runs["status"].notna()], name, f"model_{name}", log_x=True, log_y=True)
+    x = replace(chart.x, label=f"Test {chart.x.label[0].lower()}{chart.x.label[1:]}")
+    show_chart(with_guide(replace(chart, title=f"{name_of(name)}, model against test", x=x), is_diagonal=True), 480)
     caption = "The ratios are of model to test, in complete runs. The last three columns count the predicted modes."
     show_table("By observed failure mode", read_together(browsing.OF_A_MODEL, model)[1], caption=caption)
 

@@ -50,13 +50,15 @@ _similar = until_changed(32)(similar_tests)
 
 def show() -> None:
     given = _in_the_address()
-    left, right = st.columns([1, 2], gap="medium")
+    left, right = st.columns([5, 8], gap="medium")
     with left:
         model, calibration = _choose_calibration()
+        *groups, (title, details) = column_form.GROUPS.items()
+        if any(name in given for name in details) or address.switch(f"{title}: a splice, other bars or covers", "more"):
+            groups.append((title, details))
         with st.form(_FORM):
-            for place, (title, names) in enumerate(column_form.GROUPS.items()):
-                with st.expander(title, expanded=place == 0):
-                    column_form.show_fields(_FORM, names, 170, given or _EXAMPLE)
+            for _, names in groups:
+                column_form.show_fields(_FORM, names, 146, given or _EXAMPLE)
             st.form_submit_button("Assess", type="primary", on_click=_keep_in_the_address)
         st.caption("A blank is assumed where it can be. Width, legs, face and side bars count only in a rectangle.")
     with right:

@@ -1,6 +1,7 @@
 """One test, or several over each other."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ import streamlit as st
 
 from colfrag.dashboard import address, alerts, visit
 from colfrag.dashboard.data import frames, read, read_together, until_changed
-from colfrag.dashboard.figures import show_chart, show_charts
+from colfrag.dashboard.figures import show_chart, show_charts, show_narrow_chart
 from colfrag.dashboard.tables import as_rows, show_figures, show_table
+from colfrag.dashboard.tests_page import KEY_PROPERTIES
 from colfrag.dashboard.text import as_text, figure
 from colfrag.domain.specimen import History
 from colfrag.jobs.charts.cross_section import section_chart
@@ -29,6 +31,7 @@ _FIGURES = (
     "energy_knm",
     "normalized_energy",
 )
+_LONGEST_LIST = 1000
 _specimens = until_changed(1)(loaded_specimens)
 
 
@@ -37,20 +40,14 @@ def show() -> None:
     if not alerts.has_tests(tests):
         return
     labels, models = _labels(), read(browsing.MODELS)["model"].tolist()
-    first, second, third = st.columns([4, 3, 4])
-    with first:
-        own = address.one_of("Specimen", "id", list(labels), labels.__getitem__)
-    with second:
+    left, right = st.columns(2)
+    with left, st.container(horizontal=True):
+        own = address.one_of("Specimen", "id", _choices("id"), labels.__getitem__)
+    with right:
         chosen = address.some_of("Models", "model", models, default=models[:1], placeholder="None")
-    with third:
-        others = address.some_of("Compare with", "with", list(labels), labels.__getitem__, placeholder="Other tests")
-    ids = list(dict.fromkeys([own, *others]))
-    shown = sorted(
-        tests[tests["specimen_id"].isin(ids)].to_dict("records"), key=lambda row: ids.index(row["specimen_id"])
-    )
-    if any(test["is_synthetic"] for test in shown):
-        visit.mark_synthetic("This test is" if len(shown) == 1 else "Some or all of these tests are")
-    test = shown[0]
+    [test] = tests[tests["specimen_id"] == own].to_dict("records")
+    if test["is_synthetic"]:
+        visit.mark_synthetic("This test is")
     metrics, issues, runs = read_together(browsing.OF_A_SPECIMEN, own)
     show_figures({name: test[name] for name in _FIGURES}, ["ductility"] * (test["strength_loss_reached"] is False))
     if remarks := [*metrics["reason"].dropna(), *issues["detail"][issues["kind"] == "suspect"]]:
@@ -59,38 +56,66 @@ def show() -> None:
         st.warning(as_text(f"This test is kept out of all fits: {test['excluded_because']}"))
     address.show_section(
         {
-            "Loops": lambda: _show_overlay(shown) if shown[1:] else _show_loops(test, chosen, runs),
-            "Cycles": lambda: _show_cycles(ids),
+            "Loops": lambda: _show_loops(test, chosen, runs),
+            "Section": lambda: _show_section(test),
+            "Cycles": lambda: _show_cycles([own]),
             "Capacities": lambda: _show_capacities(own, chosen or models[:1]),
-            "Properties, source and issues": lambda: _show_source(test, issues),
+            "Compare": lambda: _show_comparison(test, tests),
+            "Source and issues": lambda: _show_source(test, issues),
         }
     )
 
 
+def _choices(name: str) -> list[str]:
+    """A browser is slow with a list of thousands, so a long one is searched here."""
+    labels = _labels()
+    if len(labels) <= _LONGEST_LIST:
+        return list(labels)
+    words = address.text(f"List the first {_LONGEST_LIST // 5} whose id or name contains", f"find_{name}").casefold()
+    found = [specimen_id for specimen_id, label in labels.items() if words in label.casefold()][: _LONGEST_LIST // 5]
+    chosen = [specimen_id for specimen_id in st.query_params.get_all(name) if specimen_id in labels]
+    return list(dict.fromkeys([*chosen, *found])) or [next(iter(labels))]
+
+
 def _show_loops(test: Test, models: Sequence[str], runs: pd.DataFrame) -> None:
     specimen_id = test["specimen_id"]
-    left, right = st.columns([5, 2])
+    observed: str = test["failure_mode"] if pd.notna(test["failure_mode"]) else "not reported"
+    told = [f"Observed failure mode: {observed}.", *map(_outcome, runs[runs["model"].isin(models)].to_dict("records"))]
+    if not (loops := _loops(specimen_id)):
+        st.info("This specimen has no history that can be drawn. Its data issues say why.")
+        return
+    colours = dict(zip(read(browsing.MODELS)["model"], cycle(SERIES_COLOURS[1:-1]), strict=False))
+    curves = {model: _history(read(browsing.MODEL_CURVE, specimen_id, model)) for model in models}
+    lines = [
+        history_line(one, f"Model {name}", colours[name], "thin") for name, one in curves.items() if len(one.force_kn)
+    ]
+    chart = loops_chart(_labels()[specimen_id], "Effective force", loops, lines)
+    show_chart(replace(chart, caption=" ".join([*told, chart.caption])), 540)
+
+
+def _show_section(test: Test) -> None:
+    left, right = st.columns(2)
     with left:
-        if loops := _loops(specimen_id):
-            colours = dict(zip(read(browsing.MODELS)["model"], cycle(SERIES_COLOURS[1:-1]), strict=False))
-            curves = {model: _history(read(browsing.MODEL_CURVE, specimen_id, model)) for model in models}
-            lines = [history_line(one, f"Model {name}", colours[name], "thin") for name, one in curves.items()]
-            drawn = [line for line, one in zip(lines, curves.values(), strict=True) if len(one.force_kn)]
-            show_chart(loops_chart(_labels()[specimen_id], "Effective force", loops, drawn), 560)
-        else:
-            st.info("This specimen has no history that can be drawn. Its data issues say why.")
-    with right:
-        specimen = _specimens().get(specimen_id)
+        specimen = _specimens().get(test["specimen_id"])
         if specimen and specimen.column:
-            show_chart(section_chart(specimen.column.section), 380)
+            caption = "With the assumed values, which the data issues list."
+            show_narrow_chart(replace(section_chart(specimen.column.section), caption=caption), 540)
         elif specimen:
             st.info(as_text(f"There is no section: {specimen.no_column_reason}."))
-        observed: str = test["failure_mode"] if pd.notna(test["failure_mode"]) else "not reported"
-        told = [
-            f"Observed failure mode: {observed}.",
-            *map(_outcome, runs[runs["model"].isin(models)].to_dict("records")),
-        ]
-        st.caption("  \n".join(map(as_text, told)))
+    with right:
+        show_table("Properties and metrics", as_rows(test), most_rows=16)
+
+
+def _show_comparison(test: Test, tests: pd.DataFrame) -> None:
+    labels = _labels()
+    others = address.some_of("Compare with", "with", _choices("with"), labels.__getitem__, placeholder="Other tests")
+    ids = list(dict.fromkeys([test["specimen_id"], *others]))
+    shown = tests.set_index("specimen_id").loc[ids].reset_index()
+    if shown["is_synthetic"].any() and not test["is_synthetic"]:
+        visit.mark_synthetic("Some of these tests are")
+    _show_overlay(shown.to_dict("records"))
+    show_table("The tests", shown, ["specimen_id", *KEY_PROPERTIES, "failure_mode", *_FIGURES], downloads_all=True)
+    _show_cycles(ids)
 
 
 def _outcome(run: Test) -> str:
@@ -118,7 +143,7 @@ def _show_overlay(tests: Sequence[Test]) -> None:
     x, y = (
         ("Drift (%)", "Force over its peak (\u2013)") if is_relative else ("Displacement (mm)", "Effective force (kN)")
     )
-    show_chart(Chart("Tests compared", "Models are drawn over a single test only.", Axis(x), Axis(y), lines), 560)
+    show_chart(Chart("Tests compared", "", Axis(x), Axis(y), lines), 560)
 
 
 def _show_cycles(ids: Sequence[str]) -> None:
@@ -152,11 +177,7 @@ def _show_source(test: Test, issues: pd.DataFrame) -> None:
         if pd.notna(test[name]):
             st.markdown(f"**{name.title()}:** {as_text(test[name])}")
     show_table("Data issues", issues)
-    left, right = st.columns(2)
-    with left:
-        show_table("Properties and metrics", as_rows(test), most_rows=16)
-    with right:
-        show_table("The file behind each property", read(browsing.SOURCES, test["specimen_id"]), most_rows=16)
+    show_table("The file behind each property", read(browsing.SOURCES, test["specimen_id"]))
 
 
 def _history(points: pd.DataFrame) -> History:

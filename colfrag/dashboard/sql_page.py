@@ -126,4 +126,4 @@ def _show_chart(rows: pd.DataFrame) -> None:
         for label, colour in zip(series.unique(), cycle(SERIES_COLOURS), strict=False)
     ]
     with place:
-        show_as_it_is(Chart("Query", caption, Axis(x, names=names), Axis(y), lines), 520)
+        show_as_it_is(Chart("Query", caption, Axis(x, names=names), Axis(y), lines), 520, is_wide=True)

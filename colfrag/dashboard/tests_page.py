@@ -7,7 +7,7 @@ import streamlit as st
 
 from colfrag.dashboard import address, alerts, visit
 from colfrag.dashboard.data import read
-from colfrag.dashboard.figures import show_chart, show_charts
+from colfrag.dashboard.figures import show_chart, show_charts, show_narrow_chart
 from colfrag.dashboard.filters import filtered
 from colfrag.dashboard.quantities import as_shown, name_of, numeric_columns, title_of
 from colfrag.dashboard.scatter import correlation_chart, histogram_chart, scatter_chart
@@ -81,7 +81,7 @@ def _show_distributions(tests: pd.DataFrame) -> None:
     names = sorted(numeric_columns(tests), key=name_of)
     left, right = st.columns(2)
     with left:
-        show_chart(histogram_chart(tests, address.one_of("Property", "of", names, name_of, "axial_load_ratio")))
+        show_narrow_chart(histogram_chart(tests, address.one_of("Property", "of", names, name_of, "axial_load_ratio")))
     with right:
         shown = pd.DataFrame({title_of(name): as_shown(name)[1] * tests[name] for name in names})
         measures = {"count": "n", "mean": "mean", "std": "deviation", "min": "least", "50%": "median", "max": "most"}

@@ -22,6 +22,10 @@ def as_label(text: str) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
+def from_label(label: str) -> str:
+    return html.unescape(label)
+
+
 def figure(value: float | None) -> str:
     """Return a number to three significant digits, or a dash."""
     if value is None or pd.isna(value):

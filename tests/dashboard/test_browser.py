@@ -113,7 +113,7 @@ def test_every_page_without_data_and_then_new_tests_show_by_themselves_as_text(p
         ingest_files(["t.csv", "C1.txt"], "new.duckdb")
         expect(page.locator(".gtitle").first).to_have_text(f"lab:C1 {HOSTILE}")
         assert download(page, "SVG").read_text(encoding="utf-8").count("$a$") == 1
-        press(page, "Properties, source and issues")
+        press(page, "Source and issues")
         comments = page.locator("p", has_text="Comments:")
         assert comments.inner_text().replace("\u2060", "") == f"Comments: {HOSTILE}"
         assert not comments.locator("a, img").count()

@@ -12,10 +12,12 @@ from colfrag.analysis.columns.fibres import bar_positions
 from colfrag.analysis.fragility.similarity import most_similar
 from colfrag.analysis.hysteresis.thinning import thinned
 from colfrag.dashboard import units
+from colfrag.dashboard.plotting import uncrowded
 from colfrag.dashboard.quantities import as_shown
 from colfrag.domain.column import Shape
 from colfrag.domain.specimen import History
 from colfrag.jobs.charts.cross_section import section_chart
+from colfrag.jobs.charts.description import Axis, Chart, Line
 from tests.samples import SLENDER, SPIRAL, SQUAT, TIED
 
 
@@ -74,3 +76,13 @@ def test_a_column_is_most_like_itself_and_never_like_one_with_a_spiral():
     tested |= {"heavy": replace(SLENDER, axial_load_kn=2000), "round": replace(SLENDER, section=SPIRAL)}
     found = most_similar(SLENDER, tested, 9)
     assert (list(found), found["same"]) == (["same", "near", "heavy", "squat"], 0)
+
+
+def test_of_thousands_of_tests_each_drawn_point_keeps_its_name_and_no_outlier_is_lost():
+    x, y = np.append(np.random.default_rng(0).normal(size=(2, 5000)), [[9], [-9]], axis=1)
+    line = Line(x, y, "Tests", "#000000", "dots", specimens=list(map(str, range(len(x)))))
+    chart = uncrowded(Chart("", "", Axis("x"), Axis("y"), [line]))
+    [drawn] = chart.lines
+    assert 200 < len(drawn.specimens) <= 600
+    assert (drawn.x == x[list(map(int, drawn.specimens))]).all()
+    assert (drawn.specimens[-1], "for 5001" in chart.caption) == ("5000", True)

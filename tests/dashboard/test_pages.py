@@ -24,14 +24,14 @@ def on_demo(demo_database, monkeypatch):
 
 
 def test_every_section_is_labelled_synthetic_and_each_kind_of_figure_can_be_saved(on_demo, monkeypatch):
-    kinds, draw = {}, figures._figure
+    kinds, draw = {}, figures.plotly_figure
 
-    def noting(chart, *rest):
+    def noting(chart, *rest, **options):
         look = (chart.grid and chart.grid.label, chart.is_to_scale, bool(chart.x.names), bool(chart.y.names))
         kinds[*look, "shaded" in [line.style for line in chart.lines]] = chart
-        return draw(chart, *rest)
+        return draw(chart, *rest, **options)
 
-    monkeypatch.setattr(figures, "_figure", noting)
+    monkeypatch.setattr(figures, "plotly_figure", noting)
     for name in ("overview", "tests", "specimen", "models", "fragilities", "studies"):
         for app in sections(name).values():
             assert "synthetic" in app.warning[0].value
@@ -61,7 +61,9 @@ def test_filters_agree_with_sql_in_either_units(on_demo):
 
 
 def test_a_specimen_has_all_its_marks_and_converts_to_us_units(on_demo):
-    loops, section = charts(page("specimen", id="synthetic:B2", model=["full", "paper_1"], units="US"))
+    address = {"id": "synthetic:B2", "with": "synthetic:C1", "relative": "1", "envelopes": "1", "units": "US"}
+    found = sections("specimen", model=["full", "paper_1"], **address)
+    loops, section, both = (charts(found[title])[0] for title in ("Loops", "Section", "Compare"))
     assert {"Test", "Model full", "Model paper_1", "Envelope", "Backbone", "Yield", "Cover crushing"} <= {
         one["name"] for one in loops["data"]
     }
@@ -74,9 +76,8 @@ def test_a_specimen_has_all_its_marks_and_converts_to_us_units(on_demo):
         (reach / 25.4, peak / 4.448222)
     )
     assert np.ptp(trace(section, "Concrete", "x")) == pytest.approx(depth / 25.4, rel=1e-3)
-    both = sections("specimen", **{"id": "synthetic:B2", "with": "synthetic:C1", "relative": "1", "envelopes": "1"})
-    assert np.nanmax(np.abs(trace(charts(both["Loops"])[0], "synthetic:C1  Synthetic C1", "y"))) == pytest.approx(1)
-    assert titles(both["Cycles"]) == ["Energy", "Cumulative energy", "Damping", "Stiffness"]
+    assert np.nanmax(np.abs(trace(both, "synthetic:C1  Synthetic C1", "y"))) == pytest.approx(1)
+    assert titles(found["Cycles"]) == ["Energy", "Cumulative energy", "Damping", "Stiffness"]
 
 
 def test_a_refit_gives_what_calibrate_publishes_and_the_history_shows_a_shift(own_lab):
