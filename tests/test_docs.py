@@ -1,7 +1,10 @@
 """The manual keeps up with the product."""
 
+import os
 import re
 import runpy
+import shlex
+import shutil
 from dataclasses import fields
 
 import pytest
@@ -13,9 +16,11 @@ from colfrag.cli.main import app
 from colfrag.domain.models import LumpedDamageSettings, ModelSettings
 from colfrag.domain.properties import PROPERTIES
 from colfrag.ingest import frame_schema, project_schema, study_schema
-from tests.samples import PROJECT, read
+from colfrag.warehouse.queries import example_queries
+from tests.samples import PROJECT, invoke, read, write_files
 
 DOCS = PROJECT / "docs"
+PAGES = [PROJECT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def page(name):
@@ -34,7 +39,7 @@ def test_every_command_option_and_public_name_is_documented():
         for child, inner in getattr(command, "commands", {}).items():
             yield from words(inner, f"{name} {child}")
 
-    text = page("commands.md")
+    text = page("commands.md") + page("python.md")
     assert [
         word for word in [*words(typer.main.get_command(app), "colfrag"), *colfrag.__all__] if f"`{word}" not in text
     ] == []
@@ -69,6 +74,55 @@ def test_the_example_corrections_load():
     assert [statement.values["bar_buckling_mm"] for statement in read(table).statements] == [69.85, None]
 
 
-@pytest.mark.parametrize("sql", re.findall(r"^SELECT.*?;", page("commands.md"), re.DOTALL | re.MULTILINE))
-def test_the_example_queries_run(sql, demo_database):
-    assert not colfrag.query(sql.replace("peer:7", "synthetic:A1"), demo_database).empty
+@pytest.mark.parametrize("title", example_queries())
+def test_the_cookbook_s_queries_run(title, demo_database):
+    assert not colfrag.query(example_queries()[title], demo_database).empty
+
+
+def blocks(path):
+    """Return each fenced block's language, any file name after that, and its text."""
+    return re.findall(r"^```(\w*) ?(\S*)\n(.*?)^```", path.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_every_command_line_parses_and_every_link_leads_somewhere(path):
+    for line in (line for *_, text in blocks(path) for line in text.splitlines() if line.startswith("colfrag ")):
+        command, words = typer.main.get_command(app), shlex.split(line, comments=True)[1:]
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        command.make_context("colfrag", list(words))
+        assert all((PROJECT / word).exists() for word in words if word.startswith("examples/")), line
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+        other = path.parent / (target or path.name)
+        assert other.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", other.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+
+
+@pytest.mark.parametrize("name", ["researcher", "engineer", "schedule"])
+def test_a_tutorial_can_be_followed(name, demo_database):
+    """The demo has been run already, and the commands that never end have their own tests."""
+    shutil.copytree(PROJECT / "examples", "examples")
+    for _, file, text in blocks(DOCS / "tutorials" / f"{name}.md"):
+        if file:
+            write_files({file: text})
+        for line in [] if file else text.splitlines():
+            program, *words = shlex.split(line, comments=True)
+            if program == "cd":
+                os.chdir(*words)
+            elif words == ["demo"]:
+                shutil.copytree(demo_database.parent, "colfrag-demo")
+            elif words not in (["dashboard"], ["schedule"]):
+                done = invoke(*words)
+                assert done.exit_code == int(line[-1] if "# ends with status" in line else 0), (line, done.output)
+                assert words[0] != "sql" or len(done.stdout.splitlines()) > 2, line
+
+
+def test_the_python_example_runs(capsys):
+    shutil.copytree(PROJECT / "examples", "examples")
+    [(*_, code)] = blocks(DOCS / "python.md")
+    exec(code)
+    energy, probability = map(float, capsys.readouterr().out.split())
+    assert energy > 0
+    assert 0 < probability < 1

@@ -80,6 +80,7 @@ def plotly_figure(chart: Chart, heading: str, height: int, *, is_wide: bool) -> 
         "showlegend": len(in_legend) > 1,
         "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"},
         "hovermode": "closest",
+        "template": {"layout": {}},  # Streamlit fills in its theme. Plotly's defaults for all kinds of trace are slow.
         "xaxis": _axis(chart.x, [line.x for line in lines], has_grid=not chart.grid),
         "yaxis": _axis(chart.y, [line.y for line in lines], has_grid=not chart.grid)
         | ({"scaleanchor": "x"} if chart.is_to_scale else {}),

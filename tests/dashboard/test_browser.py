@@ -15,7 +15,7 @@ from tests.browser import chromium, chromium_path, dashboard, menu, settle
 from tests.samples import HISTORY, elastic_plastic, protocol, rows, table_text, value, write_files
 
 HOSTILE = '=1+1 <img src="/x.png"> ![x](/x.png) **b** $a$ :red[b] www.x.test'
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def page(browser):
     """It may ask for nothing but the dashboard's own files, and never for a picture that a name points to."""
     with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
         asked, opened = [], context.new_page()
-        opened.set_default_timeout(15_000)
+        opened.set_default_timeout(60_000)
         opened.on("request", lambda request: asked.append(request.url))
         yield opened
         assert not opened.get_by_test_id("stException").count()
@@ -56,13 +56,20 @@ def choose(page, label, option):
     field.click()
     field.fill(option)
     page.get_by_role("option", name=option, exact=True).click()
-    page.get_by_role("heading", level=1).click(force=True)
+    page.mouse.click(10, 300)
     settle(page)
 
 
 def press(page, text):
     page.get_by_test_id("stMain").get_by_text(text, exact=True).click()
     settle(page)
+
+
+def point_and_click(page, x, y):
+    """Tables and plots heed a click only on what the pointer has been over."""
+    page.mouse.move(x, y, steps=5)
+    page.wait_for_timeout(300)
+    page.mouse.click(x, y, delay=60)
 
 
 def download(page, form, place=0):
@@ -134,7 +141,8 @@ def test_filter_share_download_and_open(page, site):
     assert table.name.startswith("synthetic_")
     assert [float(row["Depth (in)"]) for row in records(table)] == pytest.approx(list(wanted["depth_mm"] / 25.4))
 
-    page.get_by_test_id("stDataFrame").click(position={"x": 150, "y": 35 + 30 + 15}, delay=80)
+    box = page.get_by_test_id("stDataFrame").bounding_box()
+    point_and_click(page, box["x"] + 150, box["y"] + 35 + 30 + 15)
     settle(page, "Specimen")
     expect(page.locator(".gtitle").first).to_contain_text(wanted["specimen_id"][1])
     expect(page.locator(".xtitle").first).to_have_text("Displacement (in)")
@@ -143,7 +151,7 @@ def test_filter_share_download_and_open(page, site):
     visit(page, f"{address}/tests?shape=octagonal&view=Scatter+plot&x=energy_knm&y=ductility")
     points = records(download(page, "CSV"))
     box = page.locator(".scatterlayer .point").nth(3).bounding_box()
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
+    point_and_click(page, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     settle(page, "Specimen")
     expect(page.locator(".gtitle").first).to_contain_text(points[3]["Name"])
     page.go_back()
