@@ -12,7 +12,7 @@ from colfrag.jobs.charts.pictures import picture
 _SCRIPT = """
 from colfrag.dashboard import layout, units, visit
 units.choose_units()
-visit.begin({{}})
+visit.begin()
 layout.show_page(layout.PAGES["{name}"][1])
 visit.end()
 """

@@ -45,11 +45,10 @@ h3 {font-size: 17px !important; font-weight: 700 !important; padding: 0.4rem 0 0
 
 
 def show_app() -> None:
-    pages = {
-        path: st.Page(show, title=title, url_path=path, default=path == "overview")
-        for path, (title, show) in PAGES.items()
-    }
-    page = st.navigation(list(pages.values()), position="top")
+    pages = [
+        st.Page(show, title=title, url_path=path, default=path == "overview") for path, (title, show) in PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} \u00b7 colfrag", layout="wide")
     st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -57,7 +56,7 @@ def show_app() -> None:
         choose_units()
     if access.is_public():
         st.warning(no_login(access.may_write()))
-    visit.begin(pages)
+    visit.begin()
     shown = _edition()
     show_page(page.run)
     visit.end()

@@ -1,15 +1,14 @@
 """What is known of one viewer's visit while a page is drawn."""
 
-from collections.abc import Mapping
-from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 
 from colfrag.dashboard.text import as_text
 
 
-def begin(pages: Mapping[str, Any]) -> None:
-    st.session_state.update(pages=pages, is_synthetic=False, drawn=0)
+def begin() -> None:
+    st.session_state.update(is_synthetic=False, drawn=0)
 
 
 def end() -> None:
@@ -23,7 +22,11 @@ def warn_of_address(name: str, value: str) -> None:
 
 
 def open_specimen(specimen_id: str) -> None:
-    st.switch_page(st.session_state["pages"]["specimen"], query_params={"id": specimen_id})
+    """`st.switch_page` would first write over this page's address, and Back would lose the viewer's filters."""
+    query = urlencode({"id": specimen_id, "units": st.query_params.get_all("units")}, doseq=True)
+    script = f'history.pushState({{}}, "", "specimen?{query}"); dispatchEvent(new PopStateEvent("popstate"))'
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+    st.stop()
 
 
 def mark_synthetic(what: str) -> None:

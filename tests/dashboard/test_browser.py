@@ -142,9 +142,11 @@ def test_filter_share_download_and_open(page, site):
     assert [float(row["Depth (in)"]) for row in records(table)] == pytest.approx(list(wanted["depth_mm"] / 25.4))
 
     box = page.get_by_test_id("stDataFrame").bounding_box()
+    point_and_click(page, box["x"] + 40, box["y"] + 17)
+    point_and_click(page, box["x"] + 42, box["y"] + 17)  # The second click on a title sorts downwards.
     point_and_click(page, box["x"] + 150, box["y"] + 35 + 30 + 15)
     settle(page, "Specimen")
-    expect(page.locator(".gtitle").first).to_contain_text(wanted["specimen_id"][1])
+    expect(page.locator(".gtitle").first).to_contain_text(sorted(wanted["specimen_id"])[-2])
     expect(page.locator(".xtitle").first).to_have_text("Displacement (in)")
     assert download(page, "PNG").read_bytes().startswith(b"\x89PNG")
 
