@@ -1,7 +1,7 @@
 """Scheduled runs on the PEER database: a full one, one with nothing changed, and one with a test added.
 
 Each is a whole `colfrag schedule --once` process, and the short ones are the median of three.
- The database is left in the working folder.
+The database is left in the working folder.
 
 Usage: python benchmarks/incremental.py PEER_FOLDER
 """
