@@ -115,8 +115,6 @@ def _statement(row: Row, layout: dict[str, str], words: tuple[str, str, str], ma
         () if layout is _CIRCULAR else _add_bars(values, lambda title: parse_number(cell(title), mark, title), read)
     )
     require_essentials(values)
-    if drift := values.get("reported_drift_at_axial_failure"):
-        values["axial_failure_mm"] = round(float(drift) * float(values["length_mm"]), 6)
     return Statement(f"{ACI_SOURCE}:{'C' if layout is _CIRCULAR else 'R'}{label[1]}", values, row.line, doubts=doubts)
 
 

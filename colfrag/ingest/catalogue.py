@@ -9,6 +9,7 @@ from colfrag.domain.properties import DAMAGE_PROPERTIES
 from colfrag.domain.sources import HistorySummary, LoadedFile
 from colfrag.domain.specimen import Catalogue, DataIssue, Exclusion, IssueKind, Specimen
 from colfrag.ingest import checks, completion
+from colfrag.ingest.aci369 import ACI_SOURCE
 from colfrag.ingest.linking import link_histories
 from colfrag.ingest.merge import Draft, merge_statements
 from colfrag.ingest.same_tests import link_same_tests
@@ -57,7 +58,20 @@ def _in_mm(drifts: HistorySummary, length_mm: float) -> HistorySummary:
     )
 
 
+def _observe_axial_failure(draft: Draft) -> None:
+    """The ACI 369 databases give it as a drift, so it must follow a correction of that or of the length."""
+    name = "reported_drift_at_axial_failure"
+    if (
+        draft.specimen_id.startswith(f"{ACI_SOURCE}:")
+        and name in draft.values
+        and "axial_failure_mm" not in draft.files
+    ):
+        draft.values["axial_failure_mm"] = round(float(draft.values[name]) * float(draft.values["length_mm"]), 6)
+        draft.files["axial_failure_mm"] = draft.files[name]
+
+
 def _specimen(draft: Draft, history_file: LoadedFile | None, first_with_history: dict[str, str]) -> Specimen:
+    _observe_axial_failure(draft)
     measured_length = completion.measured_length_mm(draft)
     column = rig = no_column_reason = no_rig_reason = history_suspicion = None
     try:

@@ -39,13 +39,13 @@ def read_own_table(text: str) -> FileContents | None:
     if "reason" in table.titles:
         return FileContents(FileKind.CORRECTIONS, _corrections(rows))
     if stated & DAMAGE_PROPERTIES.keys() and stated <= {*DAMAGE_PROPERTIES, "name", "comments"}:
-        return FileContents(FileKind.DAMAGE_TABLE, one_row_a_specimen(_damage(rows)))
+        return FileContents(FileKind.DAMAGE_TABLE, one_row_a_specimen(_damage(table, rows)))
     if missing := [name for name in ESSENTIAL_PROPERTIES if name not in stated]:
         raise InputError(
             f'a corrections table needs the column "reason", and a specimen table {", ".join(missing)}.',
             line=table.title_line,
         )
-    return FileContents(FileKind.PROPERTY_TABLE, one_row_a_specimen(_specimens(rows)))
+    return FileContents(FileKind.PROPERTY_TABLE, one_row_a_specimen(_specimens(table, rows)))
 
 
 def _parsed_rows(table: Table, sizes: dict[str, float]) -> _Rows:
@@ -66,16 +66,24 @@ def _parsed_rows(table: Table, sizes: dict[str, float]) -> _Rows:
         yield row, identifier, values
 
 
-def _specimens(rows: _Rows) -> Iterator[Statement]:
+def _specimens(table: Table, rows: _Rows) -> Iterator[Statement]:
     for row, identifier, values in rows:
         with at_line(row.line):
             require_essentials(values)
-        yield Statement(identifier, values, row.line)
+        yield Statement(identifier, values, row.line, doubts=_doubts(table, row))
 
 
-def _damage(rows: _Rows) -> Iterator[Statement]:
+def _damage(table: Table, rows: _Rows) -> Iterator[Statement]:
     for row, identifier, values in rows:
-        yield Statement(identifier, {name: values[name] for name in DAMAGE_PROPERTIES if name in values}, row.line)
+        damage = {name: values[name] for name in DAMAGE_PROPERTIES if name in values}
+        yield Statement(identifier, damage, row.line, doubts=_doubts(table, row))
+
+
+def _doubts(table: Table, row: Row) -> tuple[str, ...]:
+    """Some programs leave out the empty cells at a row's end, but a cell missing further left shifts the rest."""
+    if len(row.cells) == len(table.titles):
+        return ()
+    return (f"line {row.line} has fewer cells than there are titles: is each value under its own?",)
 
 
 def _corrections(rows: _Rows) -> tuple[Statement, ...]:

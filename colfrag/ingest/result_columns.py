@@ -152,7 +152,12 @@ class ResultColumns:
                 raise InputError(f"{quoted(text)} should be 1 or 0, true or false, or yes or no.", line=line)
         return np.array([_FLAGS[text] for _, text in texts])
 
-    def collapsed_by_status(self, at: int) -> NDArray[np.bool_]:
+    def collapsed_by_status(self, at: int, flags: NDArray[np.bool_] | None) -> NDArray[np.bool_]:
+        """Flags decide, if there are any: a run that completed may still have passed the user's limit of collapse."""
+        if flags is not None:
+            is_collapse = np.array([_STATUSES.get(cell.lower(), False) for cell in self.cells(at)])
+            self.refuse(is_collapse & ~flags, f"{self.describe(at)} says collapsed, but the flag says not.")
+            return flags
         for line, cells in self.rows:
             if cells[at].lower() not in _STATUSES:
                 cause = f"in {self.describe(at)}, {quoted(cells[at])} may or may not be a collapse."

@@ -12,6 +12,7 @@ from colfrag.ingest.unsettled import ask_for
 from colfrag.ingest.workbooks import is_workbook, sheet_texts
 
 _CODE_OVER_DEMAND = 10
+_WRITE_INF = "Take it out, and write inf as the demand of a collapse."
 
 
 def read_results(path: Path, options: TableOptions) -> tuple[AnalysisResults, list[str]]:
@@ -29,6 +30,7 @@ def parse_results(data: bytes, options: TableOptions) -> tuple[AnalysisResults, 
     intensities, demands = roles["intensity"], roles["demand"]
     spare = [at for at in table.numeric if not any(at in places for places in roles.values())]
     if pairs := _columns_of_each_record(table, roles, spare, options):
+        _refuse_unread(table, roles["collapsed"] + roles["status"] + roles["censored"], _WRITE_INF)
         table.notes.append(f"each of the {len(pairs)} columns of demands is taken as one record")
         return _paired(table, pairs), table.notes
     if roles["runs"] and not demands and not roles["exceeded"]:
@@ -56,9 +58,12 @@ def parse_results(data: bytes, options: TableOptions) -> tuple[AnalysisResults, 
     taken = {role: places[0] for role, places in roles.items() if places}
     table.notes.append("; ".join(f"{role}: {table.describe(at)}" for role, at in taken.items()))
     if is_counted:
+        _refuse_unread(table, roles["collapsed"] + roles["censored"], "Count the collapses among the exceedances.")
         return _counts(table, taken), table.notes
     if "demand" not in taken and "collapsed" not in taken:
+        _refuse_unread(table, roles["status"], "Flag the records that stood in a column censored.")
         return _capacities(table, taken), table.notes
+    _refuse_unread(table, roles["censored"] + roles["collapsed"][1:], _WRITE_INF)
     if "record" not in taken and options.kind is None:
         _refuse_unnamed_records(table, taken)
     return _demands(table, taken), table.notes
@@ -80,6 +85,11 @@ def _columns_of_each_record(
     return []
 
 
+def _refuse_unread(table: ResultColumns, flags: list[int], cure: str) -> None:
+    if flags:
+        raise InputError(f"{table.describe(flags[0])} is not read in this kind of table. {cure}")
+
+
 def _refuse_unnamed_records(table: ResultColumns, taken: dict[str, int]) -> None:
     """An IDA that is taken for stripes lacks the records that have collapsed, and so seems stronger."""
     levels = table.cells(taken["intensity"])
@@ -98,10 +108,6 @@ def _counts(table: ResultColumns, taken: dict[str, int]) -> StripeCounts:
 
 
 def _capacities(table: ResultColumns, taken: dict[str, int]) -> RecordCapacities:
-    if "status" in taken:
-        raise InputError(
-            f"{table.describe(taken['status'])} is not read. Flag the records that stood in a column censored."
-        )
     if "record" in taken:
         names = table.cells(taken["record"])
         firsts = np.unique(names, return_index=True)[1]
@@ -116,8 +122,8 @@ def _capacities(table: ResultColumns, taken: dict[str, int]) -> RecordCapacities
 
 def _demands(table: ResultColumns, taken: dict[str, int]) -> Demands:
     intensity, collapsed = table.numbers(taken["intensity"]), table.flags(taken.get("collapsed"))
-    if "status" in taken and "collapsed" not in taken:
-        collapsed = table.collapsed_by_status(taken["status"])
+    if "status" in taken:
+        collapsed = table.collapsed_by_status(taken["status"], collapsed if "collapsed" in taken else None)
     table.refuse(np.isnan(intensity), "the intensity is missing.")
     record = None
     if "record" in taken:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import math
 import re
 from collections.abc import Sequence
@@ -110,7 +111,9 @@ def _components(database: Path, names: Sequence[str], *, by_intensity: bool) -> 
             if found is None:
                 what = "study" if by_intensity else "study or calibrated specimen"
                 raise InputError(f'there is no {what} "{name}". The view studies lists the studies.', database)
-            if found.is_outdated:
+            if found.is_outdated and found.is_study:
+                logging.getLogger("colfrag").warning('"%s" rests on an older calibration: see `colfrag refresh`.', name)
+            elif found.is_outdated:
                 raise InputError(
                     "the data have changed since the calibration. Run `colfrag recalibrate` first.", database
                 )

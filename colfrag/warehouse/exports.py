@@ -9,16 +9,19 @@ from colfrag.domain.errors import InputError
 from colfrag.warehouse.connection import Connection, reading, select
 
 _OF_A_STUDY_BY_INTENSITY = """
-    SELECT limit_state, median, beta, intensity_measure, is_synthetic OR has_synthetic_motions, false
+    SELECT limit_state, median, beta, intensity_measure, is_synthetic OR has_synthetic_motions, is_outdated
     FROM study_fragilities JOIN studies USING (study) WHERE study = $1 AND method = 'calibrated'
 """
 _BY_DRIFT = """
-    SELECT limit_state, median_drift, beta, NULL, is_synthetic, false
-    FROM damage_rates JOIN studies USING (study) WHERE study = $1
+    SELECT limit_state, median_drift, beta, NULL, is_synthetic, s.is_outdated
+    FROM damage_rates JOIN studies s USING (study) WHERE study = $1
     UNION ALL
-    SELECT limit_state, median_drift, beta, NULL, c.is_synthetic OR s.is_synthetic, is_outdated
-    FROM capacities c JOIN models USING (model) JOIN specimens s USING (specimen_id)
-    WHERE specimen_id = $1 AND is_default AND $1 NOT IN (SELECT study FROM studies)
+    SELECT limit_state, median_drift, beta, NULL, c.is_synthetic OR s.is_synthetic,
+        c.is_outdated AND is_latest AND NOT is_pinned
+    FROM all_capacities c JOIN models USING (model) JOIN specimens s USING (specimen_id)
+    JOIN calibrations USING (calibration_id)
+    WHERE specimen_id = $1 AND is_default AND c.is_current AND c.calibration = 'default'
+        AND $1 NOT IN (SELECT study FROM studies)
 """
 
 
@@ -30,6 +33,7 @@ class FragilitySet:
     measure: str | None
     is_synthetic: bool
     is_outdated: bool
+    is_study: bool
     is_frame: bool
 
 
@@ -55,7 +59,7 @@ def fragility_set(connection: Connection, name: str, *, by_intensity: bool) -> F
     states = {state: (median, beta) for state, median, beta, *_ in rows if median}
     is_frame = bool(connection.execute("FROM frames WHERE study = ?", [name]).fetchall())
     measure, is_synthetic, is_outdated = rows[0][3:]
-    return FragilitySet(states, measure, is_synthetic, is_outdated, is_frame)
+    return FragilitySet(states, measure, is_synthetic, is_outdated, name in study_names(connection), is_frame)
 
 
 def whole_view(database: Path, name: str) -> pa.Table:

@@ -9,6 +9,7 @@ from tests.samples import (
     HTML_RECORD,
     OTHER_HISTORY,
     XML_RECORD,
+    aci_table,
     catalogue_of,
     elastic_plastic,
     history_text,
@@ -45,6 +46,29 @@ def test_corrections_beat_records_which_beat_tables_in_any_order():
 def test_a_correction_can_withdraw_an_observation():
     texts = {"r.xml": XML_RECORD, "c.csv": "peer_id,cover_crushing_mm,reason\n7,not reported,other column\n"}
     assert catalogue_of(texts).specimens[0].observations == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "seen"),
+    [
+        ("cover_mm", "20", [80]),
+        ("length_mm", "2000", [100]),
+        ("reported_drift_at_axial_failure", "0.06", [96]),
+        ("reported_drift_at_axial_failure", "not reported", []),
+        ("axial_failure_mm", "not reported", []),
+        ("axial_failure_mm", "70", [70]),
+    ],
+)
+def test_an_aci_axial_failure_follows_corrections(name, cell, seen):
+    texts = {"aci.csv": aci_table(), "c.csv": f"specimen_id,{name},reason\naci369:C5,{cell},report\n"}
+    assert [one.displacement_mm for one in catalogue_of(texts).specimens[0].observations] == pytest.approx(seen, 1e-4)
+
+
+def test_a_short_row_is_suspect_and_a_word_for_nothing_is_no_series():
+    short = "specimen_id,cover_crushing_mm,cover_spalling_mm\nlab:C1,30\n"
+    catalogue = catalogue_of({"t.csv": table_text({"series": "n/a"}), "d.csv": short})
+    assert "d.csv: line 2 has fewer cells" in issues(catalogue, "suspect")["record"].detail
+    assert catalogue.specimens[0].properties["series"] == "lab"
 
 
 def test_assumed_values_are_recorded_and_kept_out_of_the_reported_ones():

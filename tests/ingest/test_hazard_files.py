@@ -58,9 +58,14 @@ IN_50_YEARS = "".join(
         ("SA(1) (g),% probability in 1 year\n0.1,0.99501663\n0.5,0.09995002\n1,0.0099995\n", {}),
         ("0.01,0.1\n0.001,0.5\n0.0001,1\n", {**SA_1, "exceedance": "rate", "intensity": "2"}),
         (BARE, {**SA_1, "exceedance": "rate"}),
+        ("SA(1) (g),Annual rate (84th percentile)\n" + BARE, {}),
+        ("SA(1) (g),Annual rate 84% fractile\n" + BARE, {}),
+        ("SA(1) (g),Annual rate (5% damping)\n" + BARE, {}),
+        ("SA(1) (g),Annual rate at 5% damping (%)\n0.1,1\n0.5,0.1\n1,0.01\n", {}),
+        ("SA(1) (g),Return period (84th percentile)\n0.1,100\n0.5,1000\n1,10000\n", {}),
         (IN_50_YEARS, {**SA_1, "exceedance": "probability", "years": 50}),
     ],
-    ids=range(11),
+    ids=range(16),
 )
 def test_each_format_gives_the_same_curve(text, options):
     [curve] = read(text, **options).hazard_curves
@@ -82,6 +87,7 @@ def test_a_slight_rise_is_levelled_and_noted():
         ("0.01,0.1\n0.001,0.5\n0.0001,1\n", {**SA_1, "exceedance": "rate"}, "--intensity COLUMN"),
         (PLAIN_HAZARD.replace("rate", "rate (x1e-3)"), {}, "has a factor"),
         (BARE, SA_1, "--exceedance"),
+        ("SA(1) (g),Annual rate 84%\n" + BARE, {}, "whether .* is in percent"),
         (BARE, {**SA_1, "exceedance": "probability"}, "--years"),
         ("Sa (g),Probability\n" + BARE, {}, "--intensity-measure.*--years"),
         (PLAIN_HAZARD, {"intensity_measure": "PGA"}, r"the file says SA\(1\)"),
@@ -95,7 +101,7 @@ def test_a_slight_rise_is_levelled_and_noted():
         (USGS.replace("0.0001", "0.0001, 0"), {}, "one rate for each"),
         ('{"status": "error", "message": "busy"}', {}, 'status "error"'),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_bad_curves_are_refused(text, options, cause):
     with pytest.raises(InputError, match=cause):

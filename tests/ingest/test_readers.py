@@ -143,7 +143,7 @@ def test_aci_conventions():
     assert [values[name] for name in ("depth_mm", "concrete_strength_mpa", "axial_load_kn")] == pytest.approx(
         [400, 31.5, 1020], rel=1e-3
     )
-    assert (values["reported_drift_at_80_percent"], values["axial_failure_mm"]) == pytest.approx((0.04, 80), rel=1e-4)
+    assert [values[f"reported_drift_at_{at}"] for at in ("80_percent", "axial_failure")] == pytest.approx([0.04, 0.05])
     assert "reported_drift_at_25_percent" not in values
 
 

@@ -103,9 +103,12 @@ def test_counts_and_capacities():
         (LONG + "A,2,999\nB,2,999\n", "999 looks like a code"),
         ("record,sa\nA,1\nA,2\n", "line 3: the record comes again"),
         ("inf\n1\n2\n", "line 1: each record needs"),
+        ("sa,drift,collapsed,sa,drift,collapsed\n1,2,0,1,3,1\n", 'column 3 "collapsed" is not read'),
+        ("im,drift,censored\n1,2,0\n2,3,1\n", 'column 3 "censored" is not read'),
+        ("im,drift,collapsed,status\n1,2,0,ok\n2,3,0,collapsed\n", "line 3: .* but the flag says not"),
         ("Hello\n", "no rows of numbers"),
     ],
-    ids=range(24),
+    ids=range(27),
 )
 def test_bad_tables_are_refused(text, cause):
     with pytest.raises(InputError, match=cause):

@@ -12,6 +12,8 @@ from colfrag.jobs.computing import Computing
 from colfrag.jobs.exclusions import set_aside
 from colfrag.jobs.history import choose_calibrations, compare_calibrations, prune
 from colfrag.jobs.studies.refresh import keep_up_to_date, refresh_studies
+from colfrag.warehouse.connection import reading
+from colfrag.warehouse.exports import fragility_set
 from tests.processes import contents
 from tests.sample_files import FRAME, FRAME_STUDY, STUDY
 from tests.samples import correct, invoke, rows, value, write_files
@@ -97,6 +99,8 @@ def test_a_pinned_calibration_stays_and_one_that_is_reverted_to_stays_until_the_
     assert (report.published, rows(CURRENT), rows(CRUSHING)) == (1, [(1, True)], first)
     assert "pinned" in report.warnings[0]
     assert value("SELECT bool_and(is_outdated) FROM fragilities")
+    with reading(own_lab) as connection:
+        assert not fragility_set(connection, "synthetic:A1", by_intensity=False).is_outdated
     assert recalibrate(models="full").published == 0
     for kind, ids, message in (("revert", [2], "is pinned"), ("pin", [1, 2], "only one"), ("unpin", [2], "neither")):
         with pytest.raises(InputError, match=message):
@@ -126,6 +130,7 @@ def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_s
     correct("specimen_id,p_delta_case,reason\nsynthetic:A3,2,report\n", "rig.csv")
     assert "colfrag refresh" in recalibrate(models="full").warnings[0]
     assert rows("SELECT DISTINCT s.is_outdated, r.is_outdated FROM studies s, damage_rates r") == [(True, True)]
+    assert "older calibration" in invoke("export", "nrml").stderr
     before = contents(own_lab)
     assert sum(prune(own_lab, 1).values()) == 0
     assert prune(own_lab, 0) == {"results": 2, "dynamic_runs": unused, "aftermaths": 0}

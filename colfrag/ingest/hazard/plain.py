@@ -20,6 +20,11 @@ from colfrag.ingest.unsettled import ask_for, settle_unit, unit_option
 
 HAZARD_OPTIONS = "--intensity-measure NAME (such as PGA or SA(0.5))", f"--exceedance ({', '.join(Exceedance)})"
 
+_PERCENT = r"(?:%|per ?cent(?!ile))"
+_SHARE = rf"\d+(?:[.,]\d+)?[\s_]*{_PERCENT}"
+_KINDS = r"(?:damp|fractile|quantile|percentile|confidence)\w*"
+_QUALIFIER = re.compile(rf"(?i){_SHARE}[\s_-]*(?:ile|{_KINDS})|{_KINDS}[\s_=:]*{_SHARE}")
+
 
 def holds_hazard(log: Log) -> bool:
     return len(log.channels) == 2 and any(EXCEEDANCE.is_in(channel.name) for channel in log.channels)
@@ -58,7 +63,7 @@ def read_plain_hazard(log: Log, options: ReadOptions) -> FileContents:
     if (halves := np.flatnonzero(is_gap[:, 0] != is_gap[:, 1])).size:
         raise log.error("one of the two values is missing.", int(readings.lines[halves[0]]))
     intensity, values = readings.values[~is_gap[:, 0]].T
-    if re.search(r"(?i)%|percent", often.title) or (often.unit and often.unit.name == "%"):
+    if _is_in_percent(often, kind):
         values = values / 100
     collector = CurveCollector()
     collector.add(HazardCurve(measure, intensity * unit.size, _rates(values, kind, years)))
@@ -81,6 +86,16 @@ def _intensity_column(log: Log, options: ReadOptions) -> Channel:
     if spans[0] > spans[1]:
         raise ask_for("the first column looks like the rates", ["--intensity COLUMN"], log.listing())
     return log.channels[0]
+
+
+def _is_in_percent(channel: Channel, kind: Exceedance | None) -> bool:
+    """A fractile or a damping ratio in the title says nothing of the values' unit."""
+    title = _QUALIFIER.sub(" ", channel.title)
+    if not (re.search(_PERCENT, title, re.IGNORECASE) or (channel.unit and channel.unit.name == "%")):
+        return False
+    if kind is Exceedance.RETURN_PERIOD or re.search(rf"\d[\s_]*{_PERCENT}", title, re.IGNORECASE):
+        raise InputError(f'it is not clear whether {describe(channel)} is in percent. Write "(%)", or leave it out.')
+    return True
 
 
 def _rates(values: Floats, kind: Exceedance | None, years: float | None) -> Floats:
