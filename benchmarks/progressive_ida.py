@@ -58,8 +58,8 @@ def measure(study, database, records):
     statuses = [run.status for trace in traces for run in trace.runs.values()]
     own, share = summary["oscillator"], progressive[0][0] / sum(seconds for seconds, _ in runs)
     print(
-        f"{study.stem}: m* {own['mass_t']:.0f} t, gamma {own['participation_factor']:.2f}, T* {own['period_s']:.2f} s, "
-        f"strength {own['strength_over_weight']:.2f} of the weight\n"
+        f"{study.stem}: m* {own['equivalent_mass_t']:.0f} t, gamma {own['participation_factor']:.2f}, "
+        f"T* {own['period_s']:.2f} s, strength {own['strength_over_weight']:.2f} of the weight\n"
         f"  {used} of {len(traces)} records, in {share:.0%} of the time\n"
         f"  errors in %: {errors.round(1).tolist()}, largest {errors.max():.1f}, mean {errors.mean():.1f}\n"
         f"  without stand-ins: largest {of_runs.max():.1f}, mean {of_runs.mean():.1f}\n"

@@ -78,24 +78,24 @@ def print_study(summary: Mapping[str, Any]) -> None:
 
 def _print_records(rows: Sequence[Mapping[str, Any]], *titles: str) -> None:
     shown = [title for title in titles if title != "reason" or any(row[title] for row in rows)]
-    print_rows(shown, [[row.get(title) for title in shown] for row in rows])
+    print_rows(shown, [[row[title] for title in shown] for row in rows])
 
 
 def _print_damage(summary: Mapping[str, Any]) -> None:
     own = summary["mainshock"]
-    say("The mainshock is {motion} times {scale:g}.".format(**own))
+    say("The mainshock is {motion} times {mainshock_scale:g}.".format(**own))
     if own["reason"]:
         outcome = "COLLAPSES the frame" if own["status"] == "collapsed" else "leaves no damaged model"
         say(f"It {outcome}: {own['reason']}.")
-    if rows := [row for row in summary["reductions"] if row["baseline"] == "control"]:
-        of_fibres = [row["reduction_index"] for row in summary["reductions"] if row["baseline"] == "intact"]
-        rows = [{**row, "against_fibres": index} for row, index in zip(rows, of_fibres, strict=True)]
+    if rows := [row for row in summary["reduction_indices"] if row["baseline"] == "control"]:
+        of_fibres = [row["reduction_index"] for row in summary["reduction_indices"] if row["baseline"] == "intact"]
+        rows = [{**row, "against_intact": index} for row, index in zip(rows, of_fibres, strict=True)]
         say("")
         titles = ["mainshock_scale", "limit_state", *(f"reduction_index{end}" for end in ("", "_low", "_high"))]
-        _print_records(rows, *titles, "against_fibres", *["rate_ratio"] * any("rate_ratio" in row for row in rows))
+        _print_records(rows, *titles, "against_intact", *["rate_ratio"] * any(row["rate_ratio"] for row in rows))
         say("\nLow and high bound 90% intervals. The index is against the control, which is cracked but undamaged.")
-    if errors := summary["drift_errors_percent"]:
-        listed = ", ".join(f"{error:.1f}%" for error in errors)
+    if summary["drift_errors_percent"]:
+        listed = ", ".join(f"{row['error_percent']:+.1f}%" for row in summary["damage_verification"])
         say(f"Error of the damaged model's drifts against the sequence, from the first storey up: {listed}.")
 
 
@@ -108,7 +108,7 @@ def _print_rates(summary: Mapping[str, Any]) -> None:
         "return_period_years",
         "probability_in_life",
     ]
-    titles += ["full_annual_rate"] * ("full_annual_rate" in summary["states"][0])
+    titles += ["full_annual_rate"] * ("fractile_errors_percent" in summary)
     _print_records(summary["states"], *titles, "reason")
     say(f"\nThe life is {summary['life_years']:g} years. Low and high bound 90% intervals.")
     if summary["annual_cost"] is not None:

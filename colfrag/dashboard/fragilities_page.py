@@ -111,9 +111,9 @@ class _Page:
             st.info("There are too few test series to leave any out.")
             return
         group = address.one_of(
-            "Observed failure mode", "modes", sorted(scores["specimens"].unique()), spoken, width=320
+            "Observed failure mode", "modes", sorted(scores["failure_modes"].unique()), spoken, width=320
         )
-        own = scores[scores["specimens"] == group].drop(columns=["calibration_id", "specimens"])
+        own = scores[scores["failure_modes"] == group].drop(columns=["calibration_id", "failure_modes"])
         show_chart(charts.baselines_chart(own))
         show_table("Errors on series left out", own, caption="The ratio is of observed to each method's median.")
 

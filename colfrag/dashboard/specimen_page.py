@@ -181,7 +181,7 @@ def _show_source(test: Test, issues: pd.DataFrame) -> None:
 
 
 def _history(points: pd.DataFrame) -> History:
-    return History(points["displacement_mm"].to_numpy(float), points["force_kn"].to_numpy(float))
+    return History(points["displacement_mm"].to_numpy(float), points["effective_force_kn"].to_numpy(float))
 
 
 @until_changed(1)
@@ -194,7 +194,7 @@ def _labels(_: Path) -> dict[str, str]:
 def _loops(path: Path, specimen_id: str) -> Loops | None:
     """Only the thinned history is kept."""
     points, reversals, envelopes, backbones, yields, damage = frames(path, browsing.LOOPS, specimen_id)
-    if points.empty or points["force_kn"].isna().any():
+    if points.empty or points["effective_force_kn"].isna().any():
         return None
     return Loops(
         _history(points),

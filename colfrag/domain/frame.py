@@ -9,6 +9,9 @@ from colfrag.domain.column import Bar, Section, Shape, Ties
 #: A joint by its plane, its floor (0 is the ground) and its column line.
 Joint = tuple[int, int, int]
 
+#: The variants of a frame's model after a mainshock: of fibres, with undamaged hinges, and with damaged ones.
+INTACT, CONTROL, DAMAGED = "intact", "control", "damaged"
+
 
 @dataclass(frozen=True)
 class BeamSection:

@@ -17,6 +17,11 @@ def content_key(*parts: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
+def typed_key(*parts: object) -> str:
+    """As `content_key`, where records of two kinds may have the same fields."""
+    return content_key(json.dumps(parts, default=lambda value: [type(value).__name__, _plain(value)], sort_keys=True))
+
+
 def rounded(values: Iterable[float], digits: int = 5) -> list[float]:
     """Keep so many significant digits, so that stored results are found again whatever the machine's last ones."""
     return [float(f"{value:.{digits}g}") for value in values]

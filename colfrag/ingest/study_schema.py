@@ -218,7 +218,7 @@ class GivenHinge(Section):
 
 
 class LumpedDamage(Section):
-    fatigue_exponent: Annotated[float, Field(gt=0, le=100)] | None = None
+    fatigue_exponent: Annotated[float, Field(ge=0, le=100)] = 0.0
     hinges: dict[str, GivenHinge] = {}
 
 

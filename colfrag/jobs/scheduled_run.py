@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from colfrag.domain.calibration import CalibrationRequest
-from colfrag.domain.errors import ColfragError
+from colfrag.domain.errors import ColfragError, InputError
 from colfrag.ingest.project_files import Project, read_project
 from colfrag.ingest.project_schema import Subset
 from colfrag.jobs.computing import Computing
@@ -104,16 +104,22 @@ class _Run:
         self.report.shifts = done.shifts
 
     def update_studies(self) -> None:
+        paths: dict[str, Path] = {}
         for path in self.project.studies:
-            from colfrag.jobs.studies.refresh import keep_up_to_date  # It takes a second to import.
+            # They take a second to import.
+            from colfrag.ingest.study_files import read_study
+            from colfrag.jobs.studies.refresh import keep_up_to_date
 
             try:
+                if (first := paths.setdefault(name := read_study(path).name, path)) != path:
+                    raise InputError(f'this would replace the study "{name}" of {first}. Set name to keep both.', path)
                 summary = keep_up_to_date(path, self.database, self.computing)
             except (ColfragError, OSError) as error:
                 self.fail([error])
                 _log.warning("The study %s stays as it was.", path)
                 continue
             self.count(path, assessed=int(bool(summary)), runs_computed=summary["runs_computed"] if summary else 0)
+            self.tell("warning", [f'study "{name}": {warning}' for warning in summary["warnings"]] if summary else [])
 
 
 def _request(subset: Subset) -> CalibrationRequest:

@@ -43,7 +43,7 @@ CALIBRATIONS = """
     ORDER BY calibration <> 'default', calibration, is_default DESC, model, calibration_id DESC
 """
 SHIFT_ALERTS = """
-    SELECT calibration_id, s.previous_calibration_id, s.calibration, s.model, limit_state, alert, is_current
+    SELECT calibration_id, s.calibration, s.model, limit_state, alert
     FROM calibration_shifts s JOIN calibrations USING (calibration_id) WHERE is_latest AND alert IS NOT NULL
 """
 OVERVIEW = (
@@ -72,7 +72,7 @@ SCHEMA = """
 
 # By specimen.
 LOOPS = (
-    "SELECT displacement_mm, effective_force_kn AS force_kn FROM histories WHERE specimen_id = ? ORDER BY step",
+    "SELECT displacement_mm, effective_force_kn FROM histories WHERE specimen_id = ? ORDER BY step",
     "SELECT step FROM reversals WHERE specimen_id = ?",
     "FROM envelopes WHERE specimen_id = ? ORDER BY direction, step",
     "FROM backbone_curves WHERE specimen_id = ? AND form = 'printed' ORDER BY direction, step",
@@ -89,7 +89,7 @@ SOURCES = "SELECT property, source_file FROM property_sources WHERE specimen_id 
 
 # By specimen and model.
 MODEL_CURVE = """
-    SELECT displacement_mm, effective_force_kn AS force_kn FROM model_curves
+    SELECT displacement_mm, effective_force_kn FROM model_curves
     WHERE specimen_id = ? AND model = ? ORDER BY step
 """
 CAPACITIES = f"""

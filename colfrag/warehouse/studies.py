@@ -91,6 +91,7 @@ class StoredStudy:
     report: str | None
     verify: bool | None
     hinge_tests: str | None
+    is_final: bool | None
 
 
 def stored_studies(connection: Connection) -> dict[str, StoredStudy]:
@@ -119,6 +120,10 @@ def strength_losses_mm(connection: Connection) -> tuple[dict[str, float], int]:
         "SELECT count(*) FROM specimens ANTI JOIN test_metrics USING (specimen_id) WHERE history_file IS NOT NULL"
     ).fetchall()
     return dict(rows), waiting
+
+
+def view_rows(connection: Connection, study: str, view: str) -> list[dict[str, Any]]:
+    return records(connection, f"SELECT * EXCLUDE (study) FROM {view} WHERE study = ?", [study])
 
 
 def study_tables(connection: Connection, study: str) -> dict[str, list[dict[str, Any]]]:

@@ -85,19 +85,19 @@ def test_a_weak_web_fails_in_shear_before_the_hinge_yields():
     assert springs[-1, 0]["plastic"] == 0
 
 
-@pytest.mark.parametrize("exponent", [None, 0.5, 4])
+@pytest.mark.parametrize("exponent", [0, 0.5, 4])
 def test_only_fatigue_damages_a_hinge_at_one_amplitude_and_then_by_the_closed_form(exponent):
     law, [[(positive, negative), *_]] = laws().positive, law_records([laws()], exponent)
     (old, new), effective = np.zeros(2, SPRING), 120
     for deformation in FLEXIBILITY * effective * np.tile([0.3, 0.7, 1, 0.2, -0.1], 9):
         deform(positive, negative, old, new, deformation)
         old, new = new, old
-    released, power, intact = FLEXIBILITY * effective**2 / 2, (exponent or 0) + 1, 1 - old["positive_damage"]
+    released, power, intact = FLEXIBILITY * effective**2 / 2, exponent + 1, 1 - old["positive_damage"]
     expected = (law.r0**power + (9 if exponent else 1) * (released**power - law.r0**power)) ** (1 / power)
     assert law.r0 + law.q * math.log(intact) / intact == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("exponent", [None, 2])
+@pytest.mark.parametrize("exponent", [0, 2])
 @pytest.mark.parametrize("shear", [(1e4, 2e4, 3e4, 0.01), (60, 150, 170, 0.008)], ids=["flexure", "shear"])
 def test_on_random_paths_damage_never_falls_and_the_tangent_is_that_of_finite_differences(exponent, shear):
     rng, records = np.random.default_rng(0), law_records([laws(shear)], exponent)
@@ -121,7 +121,7 @@ def test_on_random_paths_damage_never_falls_and_the_tangent_is_that_of_finite_di
 
 def test_a_step_too_long_to_trust_is_refused():
     old, new = np.zeros((2, 1, 3), SPRING)
-    assert np.isnan(bend(law_records([laws()], None), old, new, 0, LENGTH, 0.5, 0.5)).all()
+    assert np.isnan(bend(law_records([laws()], 0), old, new, 0, LENGTH, 0.5, 0.5)).all()
 
 
 def test_the_cracking_moment_of_a_section_by_hand():

@@ -38,7 +38,7 @@ def modelled(frame, **points):
     if points:
         laws = tuple(replace(one, shear=DamageLaw.through(one.shear.flexibility, 1e4, 2e4, 3e4, 0.1)) for one in laws)
     hinges = tuple(member_hinges(frame, elastic.gravity, None))
-    return LumpedDamageFrame(frame, hinges, laws, None, elastic.modes[0].period_s, 0.05, 0.15), elastic
+    return LumpedDamageFrame(frame, hinges, laws, 0, elastic.modes[0].period_s, 0.05, 0.15), elastic
 
 
 def in_opensees(frame, damping):

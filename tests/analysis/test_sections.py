@@ -57,8 +57,8 @@ def test_mander_by_hand():
     assert tied.effectiveness == pytest.approx(
         (1 - 12 * 80**2 / 6 / 330**2) * (1 - 90 / 660) ** 2 / (1 - 3770 / 330**2), rel=1e-4
     )
-    assert tied.peak_strain == pytest.approx(0.002 * (1 + 5 * (tied.efficiency_factor - 1)))
-    assert mander(replace(TIED, ties=None)).efficiency_factor == pytest.approx(1)
+    assert tied.peak_strain == pytest.approx(0.002 * (1 + 5 * (tied.confinement_efficiency - 1)))
+    assert mander(replace(TIED, ties=None)).confinement_efficiency == pytest.approx(1)
 
 
 def test_razvi_and_saatcioglu_by_hand_with_ties_that_do_not_yield():
@@ -67,7 +67,7 @@ def test_razvi_and_saatcioglu_by_hand_with_ties_that_do_not_yield():
     pressure = k2 * ratio * 2e5 * (0.0025 + 0.04 * (k2 * ratio / 100) ** (1 / 3))
     assert core.method == "razvi_saatcioglu"
     assert core.confined_strength_mpa == pytest.approx(100 + 6.7 * pressure**-0.17 * pressure, rel=1e-4)
-    assert core.peak_strain == pytest.approx(0.00248 * (1 + 5 * 0.4 * (core.efficiency_factor - 1)))
+    assert core.peak_strain == pytest.approx(0.00248 * (1 + 5 * 0.4 * (core.confinement_efficiency - 1)))
 
 
 def test_nominal_strength_at_the_balanced_point_by_hand():

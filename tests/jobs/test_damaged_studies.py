@@ -49,7 +49,7 @@ def test_a_damaged_frame_is_assessed_stored_and_never_shaken_by_its_mainshock_ag
 
     fits = rows(
         "SELECT median, beta, annual_rate FROM drift_fragilities "
-        "WHERE limit_state = 'heavy' AND (model = 'control' OR mainshock_scale = 1.5) ORDER BY model"
+        "WHERE limit_state = 'heavy' AND (variant = 'control' OR mainshock_scale = 1.5) ORDER BY variant"
     )
     hazard = np.log(rows("SELECT intensity, annual_rate FROM study_hazard WHERE annual_rate > 0"))
     normal = stats.norm.ppf((np.arange(4000) + 0.5) / 4000)
@@ -94,7 +94,7 @@ def test_a_brittle_frame_whose_hinges_flatter_it_is_warned_of_and_gets_no_rate()
     warnings = " ".join(colfrag.assess("study.toml")["warnings"])
     assert "shear is predicted to govern" in warnings
     assert "much stronger than the fibre model" in warnings
-    assert rows("SELECT model FROM drift_fragilities WHERE limit_state = 'complete' AND annual_rate > 0") == [
+    assert rows("SELECT variant FROM drift_fragilities WHERE limit_state = 'complete' AND annual_rate > 0") == [
         ("intact",)
     ]
     assert value("SELECT count(rate_ratio) FROM reduction_indices WHERE limit_state = 'complete'") == 0

@@ -68,7 +68,10 @@ def test_a_study_is_continued_and_verified_with_nothing_repeated(own_frame_study
     verified = json.loads(run_colfrag("assess", "study.toml", "--verify", "--json").stdout)
     assert verified["runs_computed"] == value("SELECT count(*) FROM ida_runs") - more["runs"] > 0
     full_rates = [state.pop("full_annual_rate") for state in verified["states"]]
-    assert (verified["records_used"], verified["states"]) == (9, more["states"])
+    assert (verified["records_used"], [{**one, "full_annual_rate": None} for one in verified["states"]]) == (
+        9,
+        more["states"],
+    )
     assert rows("SELECT error_percent FROM progressive_steps WHERE records = 12") == [(0,)] * 3
     write_files({"study.toml": FRAME_STUDY[: FRAME_STUDY.index("progressive =")]})
     full = colfrag.assess("study.toml")

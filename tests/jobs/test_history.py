@@ -116,7 +116,7 @@ def test_a_pinned_calibration_stays_and_one_that_is_reverted_to_stays_until_the_
     assert rows("SELECT calibration_id, previous_calibration_id FROM calibrations WHERE is_current") == [(3, 1)]
 
 
-def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_spares_those(own_lab):
+def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_spares_those(own_lab, caplog):
     text = 'calibration = "default"\n' + STUDY.replace("count = 4", "count = 3").replace("runs = 8", "runs = 4")
     Path("pier.toml").write_text(text.replace("period_s = 0.5", "period_s = 0.6"))
     unused = assess("pier.toml")["runs_computed"]
@@ -130,7 +130,8 @@ def test_a_study_is_marked_and_refreshed_with_the_runs_that_it_has_and_pruning_s
     correct("specimen_id,p_delta_case,reason\nsynthetic:A3,2,report\n", "rig.csv")
     assert "colfrag refresh" in recalibrate(models="full").warnings[0]
     assert rows("SELECT DISTINCT s.is_outdated, r.is_outdated FROM studies s, damage_rates r") == [(True, True)]
-    assert "older calibration" in invoke("export", "nrml").stderr
+    invoke("export", "nrml")
+    assert "older calibration" in caplog.text
     before = contents(own_lab)
     assert sum(prune(own_lab, 1).values()) == 0
     assert prune(own_lab, 0) == {"results": 2, "dynamic_runs": unused, "aftermaths": 0}

@@ -27,12 +27,16 @@ def test_runs_are_kept_by_structure_and_a_crash_is_a_failure_that_is_tried_again
                 Response(RunStatus.COLLAPSED) if level > self.strength_g else Response(RunStatus.COMPLETE, level / 50)
             )
 
-    def run(strength_g, runs):
+    @dataclass(frozen=True)
+    class Twin(Brittle):
+        """Another kind of model, with the same fields."""
+
+    def run(strength_g, runs, kind=Brittle):
         trace = Trace(
             Motion("synthetic", "plain", 0.01, np.array([0, 0.5, -0.2])), 0.5, HuntAndFill(0.1, 9, 0.05, runs)
         )
         runner = Runner(empty_database, workers, no_progress)
-        run_ida(runner, [(Brittle(strength_g), [trace])])
+        run_ida(runner, [(kind(strength_g), [trace])])
         return runner.computed, trace
 
     with LocalWorkers(2) as workers:
@@ -42,3 +46,4 @@ def test_runs_are_kept_by_structure_and_a_crash_is_a_failure_that_is_tried_again
         assert trace.curve.collapse_intensity == pytest.approx(1, rel=0.025)
         assert run(1.0, 12)[0] == 1 + 2
         assert run(2.0, 10)[0] > 10
+        assert run(1.0, 10, Twin)[0] == 11

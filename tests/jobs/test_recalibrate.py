@@ -50,7 +50,7 @@ def test_validation_really_leaves_the_series_out(demo_database):
             (row.predicted_mm * math.exp(others.mean()), others.std(ddof=0))
         )
     score = (
-        f"SELECT log_standard_deviation FROM validation WHERE {FULL} AND limit_state = 'yield' AND specimens ="
+        f"SELECT log_standard_deviation FROM validation WHERE {FULL} AND limit_state = 'yield' AND failure_modes ="
         " 'all' AND method = 'calibrated'"
     )
     assert value(score, demo_database) == pytest.approx(np.log(seen.observed_mm / seen.validation_median_mm).std())

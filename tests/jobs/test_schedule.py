@@ -15,9 +15,11 @@ from colfrag.jobs.computing import Computing
 from colfrag.jobs.ingest import load
 from colfrag.jobs.recording import recorded
 from colfrag.jobs.schedule import next_run
+from colfrag.jobs.studies.ida import run_ida
 from colfrag.jobs.watching import deliveries
 from colfrag.warehouse import job_log
 from colfrag.warehouse.connection import writing
+from tests.sample_files import STUDY
 from tests.samples import HISTORY, invoke, rows, run_colfrag, table_text, value, write_files
 
 PROJECT = """folders = ["data"]
@@ -168,6 +170,29 @@ def test_an_empty_folder_is_no_error_and_a_broken_study_stops_nothing_else():
         "a.toml",
         "b.toml",
     ]
+
+
+def test_a_study_s_warnings_are_logged_and_it_is_run_again_after_a_crash_or_a_new_method(monkeypatch):
+    study = STUDY.replace("count = 4", "count = 3").replace("runs = 8", "runs = 4")
+    project = 'folders = "in"\nsettle_s = 0\nstudies = ["a.toml", "b.toml"]\n'
+    write_files({"in/read_me.txt": "Put tests here.", "lab.toml": project, "a.toml": study, "b.toml": study})
+
+    def assessed():
+        assert invoke("schedule", "lab.toml", "--once").exit_code == 2
+        return json.loads(value("SELECT arg_max(counts, job_id) FROM jobs WHERE kind = 'schedule'"))["assessed"]
+
+    def with_a_crash(runner, work):
+        runner.mishaps.append("its worker process crashed")
+        run_ida(runner, work)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("colfrag.jobs.studies.demand.run_ida", with_a_crash)
+        assert assessed() == 1
+    told = value("SELECT string_agg(detail) FROM job_notes WHERE job_id = 1")
+    assert all(words in told for words in ("motions are synthetic", "process crashed", "would replace the study"))
+    assert [assessed(), assessed()] == [1, 0]
+    monkeypatch.setattr("colfrag.jobs.studies.inputs.STUDY_VERSION", 0)
+    assert assessed() == 1
 
 
 @pytest.mark.parametrize(

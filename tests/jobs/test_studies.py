@@ -242,6 +242,9 @@ def test_a_file_that_is_not_a_report_is_not_written_over():
     with pytest.raises(InputError, match="no report of colfrag"):
         rerun()
     assert Path("study.html").read_text() == "my notes"
+    write_files({"study.toml": STUDY})
+    with pytest.raises(InputError, match="no report of colfrag"):
+        colfrag.assess("study.toml", report="study.toml")
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_peak_force_and_energy(runs, mode, least, most):
 
 @pytest.mark.parametrize(("state", "limit", "count"), [("cover_crushing", 0.5, 78), ("bar_buckling", 0.33, 70)])
 def test_scatter_on_series_left_out(calibrated_peer, state, limit, count):
-    sql = f"FROM validation WHERE model = 'full' AND specimens = 'flexure' AND limit_state = '{state}'"
+    sql = f"FROM validation WHERE model = 'full' AND failure_modes = 'flexure' AND limit_state = '{state}'"
     scores = query(sql, calibrated_peer).set_index("method")
     print(state, scores.log_standard_deviation.round(3).to_dict())
     assert scores.n.tolist() == 3 * [count]

@@ -16,13 +16,13 @@ HIGH_STRENGTH_MPA = 50.0
 
 @dataclass(frozen=True)
 class Confinement:
-    """`effectiveness` is Mander's ke or Razvi and Saatcioglu's k2; `efficiency_factor` is fcc / fc."""
+    """`effectiveness` is Mander's ke or Razvi and Saatcioglu's k2; `confinement_efficiency` is fcc / fc."""
 
     method: str
     effectiveness: float
     lateral_pressure_mpa: float
     confined_strength_mpa: float
-    efficiency_factor: float
+    confinement_efficiency: float
     peak_strain: float
     ultimate_strain: float
 
@@ -84,7 +84,7 @@ def _confinement(
         effectiveness=effectiveness,
         lateral_pressure_mpa=pressure,
         confined_strength_mpa=strength,
-        efficiency_factor=ratio,
+        confinement_efficiency=ratio,
         peak_strain=plain.peak_strain * (1 + 5 * strain_factor * (ratio - 1)),
         # The usual closed form of Mander's energy balance for the first tie to break.
         ultimate_strain=0.004 + 1.4 * section.transverse_ratio * tie_yield * STEEL_ULTIMATE_STRAIN / strength,

@@ -18,7 +18,7 @@ class DemandLaw:
 
     intercept: float
     slope: float
-    dispersion: float
+    beta: float
     r_squared: float
 
     @classmethod
@@ -30,7 +30,7 @@ class DemandLaw:
 
     def fragility(self, drift: float) -> Lognormal:
         """Equation 13, as a curve over the intensity."""
-        return Lognormal(math.exp((math.log(drift) - self.intercept) / self.slope), self.dispersion / self.slope)
+        return Lognormal(math.exp((math.log(drift) - self.intercept) / self.slope), self.beta / self.slope)
 
 
 def reduction_index(intact: Lognormal, damaged: Lognormal) -> float:

@@ -14,7 +14,7 @@ def covariates(column: Column) -> dict[str, float]:
     values = (
         column.axial_load_ratio,
         math.log(column.length_mm / section.depth_mm),
-        math.log(confinement(section).efficiency_factor),
+        math.log(confinement(section).confinement_efficiency),
         math.log(section.concrete_strength_mpa),
     )
     return dict(zip(COVARIATES, values, strict=True))

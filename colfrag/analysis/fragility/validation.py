@@ -23,7 +23,7 @@ class Score:
     """Of observed over a method's median. `coverage` is the share inside its 90% band, if it has one."""
 
     limit_state: LimitState
-    specimens: str
+    failure_modes: str
     method: str
     n: int
     median_ratio: float

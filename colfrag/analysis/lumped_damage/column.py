@@ -30,7 +30,7 @@ class Cantilever:
 
     laws: MemberLaws
     length_mm: float
-    fatigue_exponent: float | None = None
+    fatigue_exponent: float = 0.0
 
     def follow(self, drifts: Floats) -> tuple[Floats, Records]:
         """Return the force in kN and the springs at each drift, up to the first that has no equilibrium."""

@@ -76,7 +76,7 @@ class LumpedDamageFrame:
     frame: Frame
     hinges: tuple[Hinge, ...]
     laws: tuple[MemberLaws, ...]
-    fatigue_exponent: float | None
+    fatigue_exponent: float
     period_s: float
     damping_ratio: float
     collapse_drift: float

@@ -83,7 +83,7 @@ def _rounded(law: DamageLaw) -> DamageLaw:
     return DamageLaw(*rounded(astuple(law), 6))
 
 
-def law_records(members: Sequence[MemberLaws], fatigue_exponent: float | None) -> Records:
+def law_records(members: Sequence[MemberLaws], fatigue_exponent: float) -> Records:
     """Return the laws by member, spring and direction, for the solver. Only the hinges have fatigue."""
     rows = []
     for own in members:

@@ -11,6 +11,8 @@ import numpy as np
 from colfrag.analysis.damaged.hinged_model import Skeleton
 from colfrag.analysis.demand.fits import Lognormal
 from colfrag.domain.arrays import Floats
+from colfrag.domain.frame import CONTROL, DAMAGED, INTACT
+from colfrag.domain.response import RunStatus
 from colfrag.jobs.charts.description import (
     BLACK,
     BLUE,
@@ -27,7 +29,6 @@ from colfrag.jobs.charts.description import (
     spoken,
 )
 from colfrag.jobs.charts.frames import Marks, frame_drawing
-from colfrag.jobs.studies.reduction_rows import CONTROL, DAMAGED, INTACT
 from colfrag.jobs.studies.tables import Tables, main_rows
 
 Rows = Sequence[Mapping[str, Any]]
@@ -68,7 +69,7 @@ def _member(tables: Tables, row: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def _loss_percent(row: Mapping[str, Any]) -> float:
-    return float(100 * (1 - row["elastic_stiffness_knm2"] / row["intact_elastic_stiffness_knm2"]))
+    return float(100 * (1 - row["elastic_stiffness_knm2"] / row["control_elastic_stiffness_knm2"]))
 
 
 def _losses(tables: Tables) -> Chart:
@@ -83,9 +84,9 @@ def _skeletons(tables: Tables, worst: Mapping[str, Any]) -> Chart:
     place = ("member", "member_end")
     positive, negative = [row for row in tables["section_skeletons"] if all(row[key] == worst[key] for key in place)]
     lines = []
-    for prefix, model in (("intact_", CONTROL), ("", DAMAGED)):
+    for prefix, model in (("control_", CONTROL), ("", DAMAGED)):
         points = np.concatenate([-_points(negative, prefix)[::-1], [[0, 0]], _points(positive, prefix)])
-        lines.append(Line(points[:, 0], points[:, 1], "Intact" if prefix else "Damaged", *_MODELS[model]))
+        lines.append(Line(points[:, 0], points[:, 1], spoken(model), *_MODELS[model]))
     member, reach = _member(tables, worst), 4 * max(row["yield_curvature_per_m"] for row in (positive, negative))
     caption = f"The {worst['member_end']} of {member['name']}, which has lost the most. The lines go on to their peaks."
     x = Axis("Curvature (1/m)", False, -reach, reach)
@@ -109,21 +110,20 @@ def _verification(rows: Rows) -> Chart:
 
 
 def _regressions(tables: Tables, measure: str) -> Chart:
-    runs, lines = main_rows(tables, "damaged_runs"), []
+    runs, lines = [run for run in main_rows(tables, "damaged_runs") if run["status"] != RunStatus.FAILED], []
+    collapse_drift = tables["studies"][0]["collapse_drift"]
     for law in main_rows(tables, "drift_regressions"):
-        own = [
-            (run["intensity"], 100 * run["peak_drift"])
-            for run in runs
-            if run["model"] == law["model"] and run["peak_drift"]
-        ]
-        (x, y), (colour, style) = np.array(own).T, _MODELS[law["model"]]
+        own = [run for run in runs if run["variant"] == law["variant"]]
+        x, y = np.array([(run["intensity"], 100 * (run["peak_storey_drift"] or collapse_drift)) for run in own]).T
+        stood, (colour, style) = np.array([run["status"] == RunStatus.COMPLETE for run in own]), _MODELS[law["variant"]]
         ends = np.array([x.min(), x.max()])
         fitted = 100 * np.exp(law["intercept"]) * ends ** law["slope"]
         lines += [
-            Line(x, y, spoken(law["model"]), colour, "specks"),
-            Line(ends, fitted, spoken(law["model"]), colour, style),
+            Line(x[stood], y[stood], spoken(law["variant"]), colour, "specks"),
+            *[Line(x[~stood], y[~stood], spoken(law["variant"]), colour, "crosses")] * (not stood.all()),
+            Line(ends, fitted, spoken(law["variant"]), colour, style),
         ]
-    caption = "Each point is a run, and each line the regression of a model's runs."
+    caption = "Each point is a run, and each line a model's regression. A cross is a collapse, fitted at that drift."
     return Chart(
         "Incremental dynamic analysis", caption, Axis(measure, True), Axis("Peak storey drift (%)", True), lines
     )
@@ -139,10 +139,10 @@ def _fragilities(tables: Tables, measure: str) -> Chart:
             Lognormal(row["median"], row["beta"]).probability(grid),
             spoken(row["limit_state"]),
             colours[row["limit_state"]],
-            _MODELS[row["model"]][1],
+            _MODELS[row["variant"]][1],
         )
         for row in rows
-        if row["model"] != INTACT
+        if row["variant"] != INTACT
     ]
     caption = "The damaged frame's are solid, and the control's dashed."
     return Chart(
@@ -151,7 +151,7 @@ def _fragilities(tables: Tables, measure: str) -> Chart:
 
 
 def _indices(tables: Tables, measure: str) -> Chart:
-    intensities = {row["scale"]: row["intensity"] for row in tables["mainshocks"]}
+    intensities = {row["mainshock_scale"]: row["intensity"] for row in tables["mainshocks"]}
     by_state, lines = defaultdict(list), []
     for row in (row for row in tables["reduction_indices"] if row["baseline"] == CONTROL):
         by_state[row["limit_state"]].append((intensities[row["mainshock_scale"]], 100 * row["reduction_index"]))

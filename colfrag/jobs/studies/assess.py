@@ -28,7 +28,7 @@ from colfrag.jobs.studies.inputs import StudyInputs, read_inputs
 from colfrag.jobs.studies.mainshocks import Shocks
 from colfrag.jobs.studies.report import check_report_path, write_report
 from colfrag.jobs.studies.structures import TableRow
-from colfrag.jobs.studies.summary import fractile_errors, summary
+from colfrag.jobs.studies.summary import summary
 from colfrag.warehouse.connection import Row, database_path, now, reading, writing
 from colfrag.warehouse.studies import publish_study, stored_studies
 
@@ -86,20 +86,24 @@ def run_study(
             notes.warnings.append(
                 f'this replaces the study "{name}" of {before.source_file} in the database. Set name to keep both'
             )
+        if runner.mishaps:
+            notes.warnings.append(
+                f"{len(runner.mishaps)} of the failed runs did not end at all, the first because {runner.mishaps[0]}. "
+                "They are tried again when the study is next run"
+            )
         notes.assumptions += _GENERAL_ASSUMPTIONS
         for kind, details in (("warning", notes.warnings), ("assumption", notes.assumptions)):
             tables["study_notes"] += [{"kind": kind, "detail": detail} for detail in details]
         hinge_tests = frames.tests_as_json(own) if isinstance(own := inputs.structure, frames.DescribedFrame) else None
-        tables["study_origins"].append(
-            {**options, "verify": verify, "job_key": job.key, "inputs_key": inputs.key, "hinge_tests": hinge_tests}
-        )
+        origin = {"job_key": job.key, "inputs_key": inputs.key, "hinge_tests": hinge_tests}
+        tables["study_origins"].append({**options, **origin, "verify": verify, "is_final": not runner.mishaps})
         tables["study_cache_keys"] += [{"cache_key": key} for key in sorted(runner.keys)]
         write_report(report, name, tables)  # First, so that a study that is up to date has its report.
         with writing(database) as connection:
             publish_study(connection, name, tables)
+            results = summary(connection, name, is_verified=verify)
         job.note("warning", notes.warnings)
-    counts = {**job.counts, **({"fractile_errors_percent": fractile_errors(tables)} if verify else {})}
-    return {"study": name, **summary(tables), **counts, **asdict(notes), "report": str(report)}
+    return {**results, **job.counts, **asdict(notes), "report": str(report)}
 
 
 def _analyse(inputs: StudyInputs, runner: Runner, *, verify: bool) -> list[TableRow]:

@@ -12,18 +12,19 @@ from colfrag.analysis.frames.elastic import ElasticState, Mode
 from colfrag.analysis.frames.fibre_model import FibreFrame
 from colfrag.analysis.motions.measures import intensity
 from colfrag.domain.errors import SolverError
+from colfrag.domain.frame import CONTROL, DAMAGED, INTACT
 from colfrag.domain.hazard import HazardCurve, IntensityMeasure
 from colfrag.domain.motion import Motion
 from colfrag.domain.response import RunStatus
 from colfrag.domain.units import GRAVITY_MM_PER_S2
 from colfrag.ingest.study_files import Study
 from colfrag.ingest.study_schema import Mainshock
-from colfrag.jobs.studies import damage_notes, damage_rows, mainshocks, reduction_rows
+from colfrag.jobs.studies import mainshock_notes, mainshock_rows, mainshocks, reductions
 from colfrag.jobs.studies.ida import Runner, Trace, run_counts, run_ida
 from colfrag.jobs.studies.mainshocks import Shocks
 from colfrag.jobs.studies.motions import ChosenMotions
 from colfrag.jobs.studies.notes import Notes
-from colfrag.jobs.studies.reduction_rows import CONTROL, DAMAGED, INTACT, Ida
+from colfrag.jobs.studies.reductions import VariantIda
 from colfrag.jobs.studies.rows import motion_rows
 from colfrag.jobs.studies.structures import TableRow
 from colfrag.warehouse.connection import Row
@@ -53,7 +54,7 @@ class DamagedStudy:
     measure: IntensityMeasure
     runner: Runner
     notes: Notes
-    idas: list[Ida] = field(default_factory=list)
+    idas: list[VariantIda] = field(default_factory=list)
 
     @property
     def given(self) -> Mainshock:
@@ -69,21 +70,21 @@ class DamagedStudy:
         if own.status is RunStatus.FAILED:
             raise SolverError(f"The run of the mainshock did not converge, so its damage is unknown: {own.reason}.")
         control = hinged_members(frame, self.elastic.gravity)
-        self.notes.warnings += damage_notes.of_the_frame(self.model, self.elastic.gravity)
+        self.notes.warnings += mainshock_notes.of_the_frame(self.model, self.elastic.gravity)
         for scale, one in left.items():
-            self.notes.warnings += damage_notes.of_a_mainshock(frame, scale, one, control)
-        rows = list(damage_rows.mainshock_rows(mainshock, self._intensity(mainshock), left, given.scale))
-        rows += damage_rows.fibre_rows(frame, own)
+            self.notes.warnings += mainshock_notes.of_a_mainshock(frame, scale, one, control)
+        rows = list(mainshock_rows.scale_rows(mainshock, self._intensity(mainshock), left, given.scale))
+        rows += mainshock_rows.fibre_rows(frame, own)
         if not any(one.members for one in left.values()):
             return rows
-        rows += damage_rows.skeleton_rows(control, own.members)
+        rows += mainshock_rows.skeleton_rows(control, own.members)
         if own.members:
             rows += self._verification(self.shocks.aftershock or motions[0], control, own)
         models: dict[tuple[str, float | None], tuple[HingedMember, ...] | None]
         models = {(INTACT, None): None, (CONTROL, None): control}
         models |= {(DAMAGED, scale): one.members for scale, one in left.items() if one.members}
         planned = [self._trace(motion) for motion in motions]
-        self.idas = [Ida(name, scale, [replace(trace, runs={}) for trace in planned]) for name, scale in models]
+        self.idas = [VariantIda(name, scale, [replace(trace, runs={}) for trace in planned]) for name, scale in models]
         run_ida(
             self.runner,
             [(self._structure(one), ida.traces) for one, ida in zip(models.values(), self.idas, strict=True)],
@@ -92,7 +93,7 @@ class DamagedStudy:
         collapse_drift = self.study.settings.dynamics.collapse_drift
         intact = self.idas[0].traces
         rows += motion_rows(chosen, intact, intact, is_ordered=False)
-        return [*rows, *reduction_rows.rows(self.idas, given.drifts, collapse_drift, hazard, self.notes)]
+        return [*rows, *reductions.rows(self.idas, given.drifts, collapse_drift, hazard, self.notes)]
 
     def figures(self, chosen: ChosenMotions) -> Row:
         """Return those of the view studies."""
@@ -101,7 +102,7 @@ class DamagedStudy:
             "yield_period_s": None,
             "mass_t": sum(self.model.frame.floor_masses_t),
             "collapse_drift": self.study.settings.dynamics.collapse_drift,
-            "records_used": len(reduction_rows.usable_records(self.idas)),
+            "records_used": len(reductions.usable_records(self.idas)),
             "records_total": len(chosen.motions),
             **run_counts([trace for ida in self.idas for trace in ida.traces]),
         }
@@ -135,7 +136,7 @@ class DamagedStudy:
             f"the damaged model is checked against the fibre model under the mainshock, {REST_S:g} s of rest, and "
             f"{aftershock.name} times {self.given.aftershock_scale:g}"
         )
-        self.notes.warnings += damage_notes.of_the_check(runs)
+        self.notes.warnings += mainshock_notes.of_the_check(runs)
         for storey in self.model.frame.floors:
             drifts = {f"{name}_drift": run.storey_drifts[storey - 1] for name, run in runs.items() if run.storey_drifts}
             yield "damage_verification", {"storey": storey, "aftershock": aftershock.name, **drifts}

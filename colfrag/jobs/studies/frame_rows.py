@@ -47,7 +47,7 @@ def elastic_rows(
 
 def push_rows(model: Judged, push: FramePushover) -> Iterator[TableRow]:
     for number, hinge in enumerate(model.hinges, 1):
-        for direction, way in zip(("positive", "negative"), hinge, strict=True):
+        for direction, way in zip(("pos", "neg"), hinge, strict=True):
             yield "frame_hinges", {"member": number, "direction": direction, **asdict(way)}
     yield "study_pushovers", {"drift": push.drift, "shear_kn": push.shear_kn}
     for state in FrameState:

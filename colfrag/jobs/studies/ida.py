@@ -12,7 +12,7 @@ from typing import Generic, Self, TypeVar
 from colfrag.analysis.demand.curves import IdaCurve
 from colfrag.analysis.demand.tracing import Structure, Tracing
 from colfrag.analysis.solver.library import solver_version
-from colfrag.domain.keys import content_key
+from colfrag.domain.keys import content_key, typed_key
 from colfrag.domain.limit_states import FrameState
 from colfrag.domain.motion import Motion
 from colfrag.domain.response import Response, RunStatus
@@ -77,6 +77,7 @@ class Runner:
     progress: Progress
     keys: set[str] = field(default_factory=set)
     computed: int = 0
+    mishaps: list[str] = field(default_factory=list)
 
 
 def run_ida(runner: Runner, work: Sequence[tuple[Structure, Sequence[Trace]]]) -> None:
@@ -84,7 +85,7 @@ def run_ida(runner: Runner, work: Sequence[tuple[Structure, Sequence[Trace]]]) -
     traces = {trace: structure for structure, own in work for trace in own}
     keys: dict[Trace, str] = {}
     for structure, own in work:
-        key = content_key(DYNAMICS_VERSION, solver_version(), structure)
+        key = typed_key(DYNAMICS_VERSION, solver_version(), structure)
         keys |= {one: content_key(key, one.motion.dt_s, one.motion.acceleration_g, one.intensity) for one in own}
     runner.keys.update(keys.values())
     with reading(runner.database) as connection:
@@ -111,6 +112,7 @@ def run_ida(runner: Runner, work: Sequence[tuple[Structure, Sequence[Trace]]]) -
                 runner.computed += 1
                 if isinstance(outcome, Mishap):  # It is not kept, so the next study tries it again.
                     trace.runs[intensity] = Response(RunStatus.FAILED, reason=outcome.reason)
+                    runner.mishaps.append(outcome.reason)
                 else:
                     trace.runs[intensity] = outcome
                     saver.add(run_rows(keys[trace], intensity, outcome))

@@ -3,13 +3,20 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from colfrag.analysis.solver.library import solver_version
+from colfrag.domain.calibration import REFERENCE_CALIBRATION
 from colfrag.domain.hazard import HazardCurve
 from colfrag.domain.keys import content_key
 from colfrag.domain.limit_states import COLLAPSE, FrameState, LimitState
+from colfrag.domain.models import METHOD_VERSION
 from colfrag.ingest.study_files import Study, read_study
 from colfrag.jobs.studies import columns, frames, hazard, mainshocks, motions
+from colfrag.jobs.studies.ida import DYNAMICS_VERSION
 from colfrag.jobs.studies.mainshocks import Shocks
 from colfrag.jobs.studies.notes import Notes
+
+#: Raise this with any change to what a study makes of its runs, so that a schedule runs its studies again.
+STUDY_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -27,10 +34,14 @@ class StudyInputs:
 
     @property
     def key(self) -> str:
-        """Names all of it but the calibration, and the tests behind a frame's hinges."""
-        own = self.structure
+        """Names all that results rest on, but the database's calibration and the tests behind a frame's hinges."""
+        own, settings = self.structure, self.study.settings
         structure = own.frame if isinstance(own, frames.DescribedFrame) else own.column
-        return content_key(self.study.settings.model_dump_json(), structure, self.pool, self.hazard, self.shocks)
+        versions = (STUDY_VERSION, DYNAMICS_VERSION, mainshocks.DAMAGE_VERSION, METHOD_VERSION, solver_version())
+        shipped = own.coefficients.to_plain() if settings.calibration == REFERENCE_CALIBRATION else None
+        return content_key(
+            versions, shipped, settings.model_dump_json(), structure, self.pool, self.hazard, self.shocks
+        )
 
 
 def read_inputs(path: Path, database: Path, folder: Path | None) -> StudyInputs:

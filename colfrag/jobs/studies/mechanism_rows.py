@@ -24,7 +24,7 @@ _POINTS = ("cracking", "yielding", "ultimate", "ultimate_plastic", "yield_damage
 def law_rows(model: LumpedDamageFrame, given: Collection[str]) -> Iterator[TableRow]:
     for number, (member, laws) in enumerate(zip(model.frame.members, model.laws, strict=True), 1):
         source = "given" if member.section_name in given else "adjusted" if laws.is_adjusted else "section"
-        for action, law in (("positive", laws.positive), ("negative", laws.negative), ("shear", laws.shear)):
+        for action, law in (("pos", laws.positive), ("neg", laws.negative), ("shear", laws.shear)):
             values = {name: getattr(law, name) for name in ("r0", "q", "k0", "c", *_POINTS)}
             yield "frame_damage_laws", {"member": number, "action": action, "source": source, **values}
 

@@ -20,7 +20,7 @@ from colfrag.warehouse.studies import StoredStudy, stored_studies
 @dataclass
 class RefreshReport:
     summaries: list[dict[str, Any]] = field(default_factory=list)
-    errors: list[ColfragError] = field(default_factory=list)
+    errors: list[Exception] = field(default_factory=list)
 
 
 def refresh_studies(database: Path, names: Sequence[str], computing: Computing) -> RefreshReport:
@@ -33,44 +33,40 @@ def refresh_studies(database: Path, names: Sequence[str], computing: Computing) 
     with recorded(database, "refresh", {"studies": names, **computing.settings}, changes_data=False) as job:
         for before in (one for one in stored.values() if one.is_outdated and one.study in (names or stored)):
             try:
-                inputs = read_inputs(
-                    Path(before.source_file), database, Path(before.motions) if before.motions else None
-                )
-                if inputs.study.name != before.study:
-                    raise InputError(f'this is no longer the study "{before.study}".', inputs.study.path)
-                report.summaries.append(_run_again(inputs, before, database, computing))
-            except ColfragError as error:
+                report.summaries.append(_refresh(before, database, computing))
+            except (ColfragError, OSError) as error:
                 report.errors.append(error)
         job.note("error", report.errors)
         job.counts["assessed"] = len(report.summaries)
     return report
 
 
+def _refresh(before: StoredStudy, database: Path, computing: Computing) -> dict[str, Any]:
+    inputs = read_inputs(Path(before.source_file), database, Path(before.motions) if before.motions else None)
+    if inputs.study.name != before.study:
+        raise InputError(f'this is no longer the study "{before.study}".', inputs.study.path)
+    if before.inputs_key not in (None, inputs.key):
+        inputs.notes.warnings.append("the study's file, something that it names, or colfrag's method had changed too")
+    report = Path(before.report) if before.report else inputs.study.path.with_suffix(".html")
+    return _run_again(inputs, before, database, report, computing)
+
+
 def keep_up_to_date(path: Path, database: Path, computing: Computing) -> dict[str, Any] | None:
-    """Run the study if it is new, changed or outdated, with its report beside it. Return the summary if it was run."""
+    """Run the study if it is new, changed, outdated or unfinished, with its report beside it. Return any summary."""
     with reading(database) as connection:
         before = stored_studies(connection).get(read_study(path).name)
     inputs = read_inputs(path, database, None)
-    if before and before.inputs_key == inputs.key and not before.is_outdated:
+    if before and before.inputs_key == inputs.key and before.is_final and not before.is_outdated:
         return None
-    if before and before.inputs_key == inputs.key:
-        inputs = _with_same_structure(inputs, before)
-    check_report_path(report := path.with_suffix(".html"), is_named=False)
-    return run_study(inputs, database, report, computing, verify=False)
+    return _run_again(inputs, before, database, path.with_suffix(".html"), computing)
 
 
-def _run_again(inputs: StudyInputs, before: StoredStudy, database: Path, computing: Computing) -> dict[str, Any]:
-    if before.inputs_key == inputs.key:
-        inputs = _with_same_structure(inputs, before)
-    elif before.inputs_key:
-        inputs.notes.warnings.append("the study's file, or something that it names, had changed too since its last run")
-    report = Path(before.report) if before.report else inputs.study.path.with_suffix(".html")
+def _run_again(
+    inputs: StudyInputs, before: StoredStudy | None, database: Path, report: Path, computing: Computing
+) -> dict[str, Any]:
+    if before and before.inputs_key == inputs.key and before.hinge_tests:
+        assert isinstance(inputs.structure, DescribedFrame)
+        inputs = replace(inputs, structure=with_earlier_tests(inputs.structure, before.hinge_tests, inputs.notes))
     check_report_path(report, is_named=False)
-    verify = bool(before.verify and inputs.study.settings.ida.progressive)
+    verify = bool(before and before.verify and inputs.study.settings.ida.progressive)
     return run_study(inputs, database, report, computing, verify=verify)
-
-
-def _with_same_structure(inputs: StudyInputs, before: StoredStudy) -> StudyInputs:
-    if isinstance(inputs.structure, DescribedFrame) and before.hinge_tests:
-        return replace(inputs, structure=with_earlier_tests(inputs.structure, before.hinge_tests, inputs.notes))
-    return inputs

@@ -20,8 +20,15 @@ def check_report_path(path: Path, *, is_named: bool) -> None:
     """Refuse early a place that cannot be written, and a file of the user's that only happens to have the name."""
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError("the report cannot be written here. Name another file with --report.", path)
-    if path.exists() and not is_named and _MARK.encode() not in path.read_bytes()[:500]:
+    if is_named and path.suffix.lower() in (".html", ".htm"):
+        return
+    if path.is_file() and path.stat().st_size and _MARK.encode() not in _head(path):
         raise InputError("this file is no report of colfrag's, and is left as it is. Name another with --report.", path)
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(500)
 
 
 def write_report(path: Path, name: str, tables: Tables) -> None:

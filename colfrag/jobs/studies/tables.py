@@ -8,5 +8,5 @@ Tables = Mapping[str, Sequence[Mapping[str, Any]]]
 
 def main_rows(tables: Tables, table: str) -> Sequence[Mapping[str, Any]]:
     """Return the rows of the study's own mainshock, and those of no mainshock."""
-    [scale] = [row["scale"] for row in tables["mainshocks"] if row["is_main"]]
+    [scale] = [row["mainshock_scale"] for row in tables["mainshocks"] if row["is_main"]]
     return [row for row in tables[table] if row["mainshock_scale"] in (None, scale)]

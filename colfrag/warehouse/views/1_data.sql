@@ -101,7 +101,7 @@ SELECT
     specimen_id,  -- The specimen.
     limit_state,  -- cover_crushing, cover_spalling, bar_buckling, bar_fracture, tie_fracture or axial_failure.
     displacement_mm,  -- Largest displacement before the damage was seen.
-    suspicion IS NOT NULL AS is_suspect,  -- True if the history contradicts it; data_issues says how.
+    suspicion IS NOT NULL AS is_suspect,  -- True if it is implausible, or the history or other damage contradicts it; data_issues says why.
     path AS source_file,  -- The file that reports it.
     sha256 AS source_sha256  -- Its hash.
 FROM colfrag_store.damage_observations JOIN colfrag_store.files USING (file_id);

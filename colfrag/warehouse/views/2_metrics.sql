@@ -17,7 +17,7 @@ SELECT
     ideal_curvature_per_mm,  -- Curvature there.
     list_max(moment_knm) AS peak_moment_knm,  -- Largest moment of the moment-curvature curve.
     curvature_per_mm[-1] AS ultimate_curvature_per_mm,  -- Last curvature before the core or the bars pass their ultimate strain.
-    c.efficiency_factor AS confinement_efficiency,  -- Confined over unconfined strength, by the method in use.
+    confinement_efficiency,  -- Confined over unconfined strength, by the method in use.
     reason  -- Why values are missing.
 FROM colfrag_store.current_metrics JOIN colfrag_store.sections USING (result_key)
 LEFT JOIN (FROM colfrag_store.confinement WHERE is_used) c USING (result_key)
@@ -41,7 +41,7 @@ SELECT
     effectiveness,  -- Mander's ke, or Razvi and Saatcioglu's k2.
     lateral_pressure_mpa,  -- Effective confining pressure.
     confined_strength_mpa,  -- Strength of the core.
-    efficiency_factor,  -- Confined over unconfined strength.
+    confinement_efficiency,  -- Confined over unconfined strength.
     peak_strain,  -- Strain at that strength.
     ultimate_strain  -- Strain at which the first tie is taken to break.
 FROM colfrag_store.current_metrics JOIN colfrag_store.confinement USING (result_key)
@@ -106,7 +106,7 @@ SELECT
     CASE WHEN sign > 0 THEN 'pos' ELSE 'neg' END AS direction,  -- pos or neg.
     definition,  -- tangent (the default), equal_energy, secant_75 or berry_eberhard.
     sign * displacement_mm AS displacement_mm,  -- Yield displacement.
-    sign * force_kn AS force_kn,  -- Yield force.
+    sign * force_kn AS effective_force_kn,  -- Yield force.
     reason  -- Why the definition has no answer.
 FROM colfrag_store.current_metrics JOIN colfrag_store.yield_points USING (result_key)
 ORDER BY position, sign DESC, definition;
@@ -117,7 +117,7 @@ SELECT
     CASE WHEN sign > 0 THEN 'pos' ELSE 'neg' END AS direction,  -- pos or neg.
     generate_subscripts(force_kn, 1) - 1 AS step,  -- Place on the envelope, from 0.
     sign * unnest(displacement_mm) AS displacement_mm,  -- Displacement.
-    sign * unnest(force_kn) AS force_kn  -- Effective force.
+    sign * unnest(force_kn) AS effective_force_kn  -- Effective force.
 FROM colfrag_store.current_metrics JOIN colfrag_store.direction_metrics USING (result_key);
 
 CREATE OR REPLACE VIEW backbones AS  -- Ceangu and Cretu's equation 4, fitted to each envelope.
@@ -148,7 +148,7 @@ SELECT
     form,  -- printed, or continuous.
     generate_subscripts(force_kn, 1) - 1 AS step,  -- Place on the curve, from 0.
     sign * unnest(displacement_mm) AS displacement_mm,  -- Displacement.
-    sign * unnest(force_kn) AS force_kn  -- Effective force.
+    sign * unnest(force_kn) AS effective_force_kn  -- Effective force.
 FROM colfrag_store.current_metrics JOIN colfrag_store.backbones USING (result_key);
 
 CREATE OR REPLACE VIEW cycles AS  -- One row a cycle. The rows of a specimen cover its whole history.
@@ -205,7 +205,7 @@ CREATE OR REPLACE VIEW response_correlations AS  -- Ceangu and Cretu's table 2: 
 WITH joined AS (
     SELECT
         source, CASE WHEN shape = 'rectangular' THEN 'ties' ELSE 'spiral' END AS reinforcement, aspect_ratio, concrete_strength_mpa,
-        bar_ultimate_mpa / bar_yield_mpa AS steel_hardening_ratio, longitudinal_ratio, transverse_ratio,
+        bar_ultimate_mpa / bar_yield_mpa AS bar_ultimate_over_yield, longitudinal_ratio, transverse_ratio,
         axial_load_ratio, confinement_efficiency, ductility, normalized_energy,
         unnest(['ductility', 'normalized_energy']) AS response, unnest([ductility, normalized_energy]) AS outcome
     FROM specimens JOIN test_metrics USING (specimen_id) JOIN section_metrics USING (specimen_id)
@@ -214,11 +214,11 @@ SELECT
     source,  -- Source of the specimens.
     reinforcement,  -- ties or spiral.
     response,  -- ductility or normalized_energy.
-    parameter,  -- A property or a response; steel_hardening_ratio is the bars' tensile strength over their yield stress.
+    parameter,  -- A property or a response.
     count(outcome) AS n,  -- Specimens that have both.
     CASE WHEN isfinite(corr(outcome, value)) THEN corr(outcome, value) END AS correlation  -- Pearson's coefficient.
 FROM joined UNPIVOT (value FOR parameter IN (
-    aspect_ratio, concrete_strength_mpa, steel_hardening_ratio, longitudinal_ratio, transverse_ratio,
+    aspect_ratio, concrete_strength_mpa, bar_ultimate_over_yield, longitudinal_ratio, transverse_ratio,
     axial_load_ratio, confinement_efficiency, ductility, normalized_energy))
 GROUP BY source, reinforcement, response, parameter
 ORDER BY source, reinforcement DESC, response, parameter;

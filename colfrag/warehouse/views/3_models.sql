@@ -5,7 +5,7 @@ SELECT
     model,  -- Its name.
     is_default,  -- True for the model that is used when none is named.
     description,  -- What it models.
-    version,  -- The version of the method, and a hash of the settings.
+    version AS model_version,  -- The version of the method, and a hash of the settings.
     settings  -- Its settings, as JSON.
 FROM colfrag_store.models ORDER BY is_default DESC, model;
 

@@ -130,13 +130,13 @@ SELECT
     observed_mm,  -- Observed displacement; for a survivor, the largest that it withstood.
     predicted_mm,  -- The model's, before calibration.
     trend_factor,  -- Correction of the prediction for trends; 1 if there are none.
-    observed_mm / (predicted_mm * trend_factor) AS ratio,  -- Observed over corrected prediction: the fitted variable.
+    ratio,  -- Observed over corrected prediction: the fitted variable.
     is_survivor,  -- True if the state was not seen, in a censored fit.
-    left_out_because IS NULL AS is_used,  -- Whether it counts in the fit.
+    is_used,  -- Whether it counts in the fit.
     left_out_because,  -- Why not.
     validation_median_mm,  -- Its median capacity by a calibration without its series.
     validation_beta  -- That calibration's beta.
-FROM calibrations JOIN colfrag_store.fragility_observations USING (calibration_id) WHERE is_current;
+FROM all_fragility_observations WHERE calibration_id IN (SELECT calibration_id FROM calibrations WHERE is_current);
 
 CREATE OR REPLACE VIEW fragility_curves AS  -- Points on each current log-normal fragility.
 SELECT
@@ -207,10 +207,10 @@ SELECT
     calibration,  -- Name of the calibration.
     model,  -- The model.
     limit_state,  -- The limit state.
-    specimens,  -- all, flexure, or shear_or_flexure_shear, by observed failure mode.
+    failure_modes,  -- all, flexure, or shear_or_flexure_shear, by observed failure mode.
     method,  -- calibrated; drift (one log-normal drift for all columns); or a published formula, used as it is.
     n,  -- Observations predicted.
     median_ratio,  -- Geometric mean of observed over the method's median.
     log_standard_deviation,  -- Standard deviation of its logarithm.
     coverage  -- Share of observations inside the method's 90% band.
-FROM calibrations JOIN colfrag_store.validation USING (calibration_id) WHERE is_current ORDER BY calibration, model, limit_state, specimens, method;
+FROM calibrations JOIN colfrag_store.validation USING (calibration_id) WHERE is_current ORDER BY calibration, model, limit_state, failure_modes, method;

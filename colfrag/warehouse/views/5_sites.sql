@@ -11,7 +11,7 @@ SELECT
     event,  -- The earthquake.
     year,  -- Its year.
     magnitude,  -- Its magnitude, on the scale that the agency uses.
-    mechanism,  -- Its kind of faulting.
+    mechanism AS fault_mechanism,  -- Its kind of faulting.
     station,  -- The recording station.
     component,  -- The direction, as the file names it.
     is_vertical,  -- True if the file marks it as vertical.

@@ -188,7 +188,7 @@ FROM colfrag_store.study_fragilities;
 CREATE OR REPLACE VIEW equivalent_oscillators AS  -- The trilinear idealisation of each study's pushover, and its oscillator.
 SELECT
     study,  -- The study.
-    mass_t,  -- The oscillator's mass, m*.
+    mass_t AS equivalent_mass_t,  -- The oscillator's mass, m*.
     participation_factor,  -- Gamma: the top's displacement over the oscillator's.
     period_s,  -- Its period, T*.
     strength_kn,  -- The largest base shear.
@@ -196,7 +196,7 @@ SELECT
     yield_drift,  -- The top's drift where the strength is reached.
     cap_drift,  -- Where it begins to fall.
     zero_drift,  -- Where it would be gone.
-    collapse_drift  -- Where the oscillator counts as collapsed.
+    collapse_drift AS top_collapse_drift  -- Where the oscillator counts as collapsed.
 FROM colfrag_store.equivalent_oscillators;
 
 CREATE OR REPLACE VIEW state_intensities AS  -- The intensities that bring each state's median drift, where every record was run that far.

@@ -46,7 +46,7 @@ CREATE OR REPLACE VIEW frame_hinges AS  -- Moment against chord rotation at both
 SELECT
     study,  -- The study.
     member,  -- The member's number.
-    direction,  -- positive, which stretches a beam's bottom, or negative.
+    direction,  -- pos, which stretches a beam's bottom, or neg.
     yield_moment_knm,  -- At first yield.
     yield_rotation,  -- The elastic rotation at that moment.
     cap_moment_knm,  -- The largest moment.

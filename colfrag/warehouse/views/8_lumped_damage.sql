@@ -4,7 +4,7 @@ CREATE OR REPLACE VIEW frame_damage_laws AS  -- The hinge at both ends of each m
 SELECT
     study,  -- The study.
     member,  -- The member's number.
-    action AS direction,  -- positive, which stretches a beam's bottom, or negative.
+    action AS direction,  -- pos, which stretches a beam's bottom, or neg.
     source,  -- section; adjusted if its points had to be moved apart; or given, in whole or in part.
     r0 AS r0_knm,  -- The first resistance to cracking.
     q AS q_knm,  -- How that grows with damage.
@@ -42,8 +42,8 @@ SELECT
     (place + 1) // 2 AS member,  -- The member's number.
     CASE WHEN place % 2 = 1 THEN 'start' ELSE 'end' END AS member_end,  -- start, which is the bottom or the left, or end.
     greatest(positive, negative) AS damage,  -- That of the worse direction.
-    positive AS positive_damage,  -- Under moments that stretch a beam's bottom or a column's right face.
-    negative AS negative_damage,  -- Under the others.
+    positive AS damage_pos,  -- Under moments that stretch a beam's bottom or a column's right face.
+    negative AS damage_neg,  -- Under the others.
     shear_damages[(place + 1) // 2] AS shear_damage  -- The whole member's, in the worse direction.
 FROM hinges;
 

@@ -17,14 +17,14 @@ from colfrag.jobs.studies.structures import TableRow
 _ENDS = ("start", "end")
 
 
-def mainshock_rows(
+def scale_rows(
     motion: Motion, intensity: float, left: Mapping[float, Aftermath], own_scale: float
 ) -> Iterator[TableRow]:
     for scale, one in left.items():
         row = {
             "motion": motion.name,
             "is_synthetic": motion.is_synthetic,
-            "scale": scale,
+            "mainshock_scale": scale,
             "is_main": scale == own_scale,
         }
         drifts = {"peak_drifts": list(one.peak_drifts), "residual_drifts": list(one.residual_drifts)}
@@ -49,11 +49,11 @@ def fibre_rows(frame: Frame, left: Aftermath) -> Iterator[TableRow]:
             yield "fibre_damages", {**place, "material": "bars", "height_mm": heights, "area_mm2": areas, **own}
 
 
-def skeleton_rows(intact: Sequence[HingedMember], damaged: Sequence[HingedMember]) -> Iterator[TableRow]:
-    for number, (before, after) in enumerate(zip(intact, damaged, strict=False), 1):
+def skeleton_rows(control: Sequence[HingedMember], damaged: Sequence[HingedMember]) -> Iterator[TableRow]:
+    for number, (before, after) in enumerate(zip(control, damaged, strict=False), 1):
         for end in _ENDS:
-            ways = zip(("positive", "negative"), getattr(before, end), getattr(after, end), strict=True)
+            ways = zip(("pos", "neg"), getattr(before, end), getattr(after, end), strict=True)
             for direction, old, new in ways:
                 place = {"member": number, "member_end": end, "direction": direction}
-                was = {f"intact_{name}": value for name, value in asdict(old).items()}
+                was = {f"control_{name}": value for name, value in asdict(old).items()}
                 yield "section_skeletons", {**place, **asdict(new), **was}

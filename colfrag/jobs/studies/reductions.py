@@ -12,6 +12,7 @@ from colfrag.analysis.demand.fragility_methods import INTERVAL
 from colfrag.analysis.risk.coverage import coverage_warnings, lognormal_shortfall
 from colfrag.analysis.risk.rates import HazardBins, hazard_bins, risk_integral
 from colfrag.domain.errors import SolverError
+from colfrag.domain.frame import CONTROL, DAMAGED, INTACT
 from colfrag.domain.hazard import HazardCurve
 from colfrag.domain.response import Response, RunStatus
 from colfrag.jobs.studies.ida import Trace
@@ -19,26 +20,29 @@ from colfrag.jobs.studies.motions import FEWEST_MOTIONS
 from colfrag.jobs.studies.notes import Notes, some_of
 from colfrag.jobs.studies.structures import TableRow
 
-INTACT, CONTROL, DAMAGED = "intact", "control", "damaged"
 _OVERSTATED = 1.25
 _DISAGREEMENT = 0.15
 
 
 @dataclass(frozen=True, eq=False)
-class Ida:
+class VariantIda:
     """`scale` is that of the mainshock which damaged the model."""
 
-    model: str
+    variant: str
     scale: float | None
     traces: list[Trace]
 
     @property
     def place(self) -> dict[str, object]:
-        return {"model": self.model, "mainshock_scale": self.scale}
+        return {"variant": self.variant, "mainshock_scale": self.scale}
 
 
 def rows(
-    idas: Sequence[Ida], drifts: Mapping[str, float], collapse_drift: float, hazard: HazardCurve | None, notes: Notes
+    idas: Sequence[VariantIda],
+    drifts: Mapping[str, float],
+    collapse_drift: float,
+    hazard: HazardCurve | None,
+    notes: Notes,
 ) -> Iterator[TableRow]:
     def demand(run: Response) -> float:
         return max(run.storey_drifts or [collapse_drift])
@@ -46,29 +50,29 @@ def rows(
     usable, bins = _checked_records(idas, notes), hazard_bins(hazard) if hazard else None
     curves = {ida: [ida.traces[at].curve_of(demand) for at in usable] for ida in idas}
     laws = {ida: DemandLaw.of(curves[ida]) for ida in idas}
-    overstated = _overstated({ida.model: law for ida, law in laws.items()}, drifts, notes)
+    overstated = _overstated({ida.variant: law for ida, law in laws.items()}, drifts, notes)
     for ida, law in laws.items():
         for trace in ida.traces:
             for level, run in sorted(trace.runs.items()):
                 found: dict[str, object] = {"status": run.status, "reason": run.reason}
-                found["peak_drift"] = max(run.storey_drifts) if run.storey_drifts else None
+                found["peak_storey_drift"] = max(run.storey_drifts) if run.storey_drifts else None
                 yield "damaged_runs", {**ida.place, "motion": trace.motion.name, "intensity": level, **found}
         yield "drift_regressions", {**ida.place, **asdict(law)}
         for state, drift in drifts.items():
             fit = law.fragility(drift)
-            is_sound = ida.model == INTACT or state not in overstated
+            is_sound = ida.variant == INTACT or state not in overstated
             rate = risk_integral(bins, fit.probability(bins.intensity)) if bins and is_sound else None
             found = {**asdict(fit), "mean_intensity": mean_intensity(curves[ida], drift), "annual_rate": rate}
             yield "drift_fragilities", {**ida.place, "limit_state": state, "drift": drift, **found}
-        if bins and ida.model == CONTROL:
+        if bins and ida.variant == CONTROL:
             lacking = {state: lognormal_shortfall(bins, law.fragility(drift)) for state, drift in drifts.items()}
             notes.warnings += coverage_warnings(lacking)
-    for ida in (ida for ida in idas if ida.model == DAMAGED):
-        for baseline in (one for one in idas if one.model != DAMAGED):
+    for ida in (ida for ida in idas if ida.variant == DAMAGED):
+        for baseline in (one for one in idas if one.variant != DAMAGED):
             for row in _reductions(curves[baseline], curves[ida], drifts, bins, overstated):
-                yield "reduction_indices", {"mainshock_scale": ida.scale, "baseline": baseline.model, **row}
+                yield "reduction_indices", {"mainshock_scale": ida.scale, "baseline": baseline.variant, **row}
                 by_means, by_line = row["mean_reduction"], row["reduction_index"]
-                if baseline.model == CONTROL and by_means is not None and abs(by_means - by_line) > _DISAGREEMENT:
+                if baseline.variant == CONTROL and by_means is not None and abs(by_means - by_line) > _DISAGREEMENT:
                     notes.warnings.append(
                         f"at {row['limit_state']} and a scale of {ida.scale:g}, the regression gives a reduction of "
                         f"{by_line:.0%} but the mean intensities {by_means:.0%}. One line fits these runs poorly"
@@ -90,13 +94,13 @@ def _overstated(laws: Mapping[str, DemandLaw], drifts: Mapping[str, float], note
     return states
 
 
-def usable_records(idas: Sequence[Ida]) -> list[int]:
+def usable_records(idas: Sequence[VariantIda]) -> list[int]:
     """Return the places of the records that every model has a curve for, so that all are compared on the same."""
     by_record = zip(*(ida.traces for ida in idas), strict=True)
     return [at for at, own in enumerate(by_record) if all(trace.has_result for trace in own)]
 
 
-def _checked_records(idas: Sequence[Ida], notes: Notes) -> list[int]:
+def _checked_records(idas: Sequence[VariantIda], notes: Notes) -> list[int]:
     by_record, usable = list(zip(*(ida.traces for ida in idas), strict=True)), usable_records(idas)
     failures = [run for own in by_record for one in own for run in one.runs.values() if run.status is RunStatus.FAILED]
     if len(usable) < FEWEST_MOTIONS:
