@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 
 import colfrag
-from colfrag.analysis.damaged.hinged_model import SkeletonFrame
-from colfrag.analysis.damaged.mainshock import Sequenced, aftermath
+from colfrag.analysis.damaged.mainshock import aftermath
+from colfrag.analysis.damaged.sequence import Sequenced
+from colfrag.analysis.damaged.skeleton_model import SkeletonFrame
 from colfrag.analysis.demand.tracing import DriftLadder
 from colfrag.analysis.frames.dynamics import SwayingFrame
 from colfrag.analysis.motions.spectra import elastic_spectrum_g

@@ -39,7 +39,8 @@ GROUPS = {
 }
 FIELDS = [name for names in GROUPS.values() for name in names]
 _OF_RECTANGLES = ("width_mm", "side_cover_mm", "face_bars", "side_bars", "tie_legs_along_load", "tie_legs_across_load")
-_EXPLAINED = ("depth_mm", "length_mm", "cover_mm", "face_bars", "side_bars", "p_delta_case", "top_length_mm")
+_SHAPES = {"square": "square, spiral", "rectangular": "rectangular, ties"}
+_EXPLAINED = ("shape", "depth_mm", "length_mm", "cover_mm", "face_bars", "side_bars", "p_delta_case", "top_length_mm")
 _MEANINGS = next(view.columns for view in view_descriptions() if view.name == "specimens")
 
 
@@ -55,7 +56,8 @@ def show_fields(form: str, names: Sequence[str], across: int, values: Mapping[st
             if isinstance(kind, Number):
                 st.number_input(title, value=None, format="%.6g", key=key, help=hint, width=across)
             elif kind.choices:
-                st.selectbox(title, list(map(str, kind.choices)), None, key=key, help=hint, width=across)
+                choices = list(map(str, kind.choices))
+                st.selectbox(title, choices, None, lambda one: _SHAPES.get(one, one), key=key, help=hint, width=across)
             else:
                 st.text_input(title, key=key, help=hint, width=across)
 
@@ -70,12 +72,12 @@ def entered(form: str, names: Sequence[str]) -> dict[str, Value]:
 
 
 def applicable(values: Mapping[str, Value]) -> dict[str, Value]:
-    """A column with a spiral takes no notice of the fields of a rectangle."""
-    is_rectangle = values.get("shape") == "rectangular"
+    """A round column takes no notice of the fields of a rectangle. In a square one they may mean that it has ties."""
+    is_round = values.get("shape") in ("circular", "octagonal")
     return {
         name: value
         for name, value in values.items()
-        if is_rectangle or not (name in _OF_RECTANGLES or name.startswith("intermediate_"))
+        if not is_round or not (name in _OF_RECTANGLES or name.startswith("intermediate_"))
     }
 
 

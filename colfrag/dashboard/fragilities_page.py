@@ -17,8 +17,8 @@ from colfrag.dashboard.tables import show_table
 from colfrag.dashboard.text import as_text
 from colfrag.domain.calibration import CalibrationRequest
 from colfrag.domain.limit_states import LimitState
+from colfrag.jobs.calibration_history import compare_calibrations
 from colfrag.jobs.charts.description import VERMILION, Line, spoken
-from colfrag.jobs.history import compare_calibrations
 from colfrag.jobs.refit import refit
 from colfrag.warehouse import browsing
 

@@ -14,10 +14,10 @@ from colfrag.dashboard.data import frames, read, read_together, until_changed
 from colfrag.dashboard.figures import show_chart, show_charts, show_narrow_chart
 from colfrag.dashboard.tables import as_rows, show_figures, show_table
 from colfrag.dashboard.tests_page import KEY_PROPERTIES
-from colfrag.dashboard.text import as_text, figure
+from colfrag.dashboard.text import as_text
 from colfrag.domain.specimen import History
 from colfrag.jobs.charts.cross_section import section_chart
-from colfrag.jobs.charts.description import SERIES_COLOURS, Axis, Chart, Line, Style
+from colfrag.jobs.charts.description import SERIES_COLOURS, Axis, Chart, Line, Style, figure
 from colfrag.jobs.charts.loops import CYCLE_QUANTITIES, Loops, cycles_chart, history_line, loops_chart
 from colfrag.jobs.similar_tests import loaded_specimens
 from colfrag.warehouse import browsing
@@ -166,7 +166,7 @@ def _show_capacities(specimen_id: str, models: Sequence[str]) -> None:
         capacities = read(browsing.CAPACITIES, specimen_id, model)
         if capacities.empty or capacities["is_outdated"].any():
             st.info("The current calibration is not of the present data. The Overview says what to do.")
-        caption = "Predicted is the model's before calibration. The test is itself among those that were fitted."
+        caption = "Predicted is the model's before calibration. What was seen in this test may be part of the fit."
         show_table(f"Capacities by {model}", capacities.drop(columns="is_outdated"), caption=caption)
     if not models:
         st.info("No model has been run yet. Run `colfrag recalibrate`.")

@@ -11,8 +11,8 @@ from colfrag.dashboard import address, alerts, downloads, visit
 from colfrag.dashboard.data import read, until_changed
 from colfrag.dashboard.figures import show_chart, show_charts
 from colfrag.dashboard.tables import show_figures, show_table
-from colfrag.dashboard.text import as_list, as_text, figure
-from colfrag.jobs.charts.description import Chart, spoken
+from colfrag.dashboard.text import as_list, as_text
+from colfrag.jobs.charts.description import Chart, figure, spoken
 from colfrag.jobs.charts.fibre_damage import section_pictures
 from colfrag.jobs.charts.mechanisms import damage_map, mapped_runs
 from colfrag.jobs.charts.pictures import FORMATS, saved
@@ -38,12 +38,16 @@ def show() -> None:
     with left:
         own = studies[studies["study"] == address.one_of("Study", "study", studies["study"].tolist())]
     [study] = own.to_dict("records")
+    tables, topics = _stored(study["study"])
     summary = (
         "{structure}. {runs} runs of {records_used} motions by {intensity_measure}: {runs_collapsed} collapsed and "
-        '{runs_failed} did not converge. Model {model}, calibration "{calibration}".'
+        "{runs_failed} did not converge. "
     )
+    summary += "".join(f"{spoken(frame['frame_model'])} model. " for frame in tables["frames"])
+    if not tables["frames"] or tables["frame_column_rates"]:
+        summary += "The columns' own states are by model " if tables["frames"] else "Model "
+        summary += '{model}, calibration "{calibration}".'
     right.caption(as_text(summary.format_map(study)))
-    tables, topics = _stored(study["study"])
     if study["is_synthetic"]:
         visit.mark_synthetic("The column or its calibration is")
     elif study["has_synthetic_motions"] or any(shock["is_synthetic"] for shock in tables["mainshocks"]):

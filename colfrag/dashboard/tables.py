@@ -11,9 +11,9 @@ import streamlit as st
 
 from colfrag.dashboard import downloads, visit
 from colfrag.dashboard.quantities import as_shown, in_si
-from colfrag.dashboard.text import as_text, figure
+from colfrag.dashboard.text import as_text
 from colfrag.dashboard.units import converted
-from colfrag.jobs.charts.description import spoken
+from colfrag.jobs.charts.description import figure, spoken
 from colfrag.jobs.table_files import table_bytes
 
 _ROW_PX = 30

@@ -1,9 +1,7 @@
-"""Users' text on a page, and numbers in words."""
+"""Users' text on a page."""
 
 import html
 import re
-
-import pandas as pd
 
 
 def as_text(text: str) -> str:
@@ -24,10 +22,3 @@ def as_label(text: str) -> str:
 
 def from_label(label: str) -> str:
     return html.unescape(label)
-
-
-def figure(value: float | None) -> str:
-    """Return a number to three significant digits, or a dash."""
-    if value is None or pd.isna(value):
-        return "\u2013"
-    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"

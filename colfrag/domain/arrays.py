@@ -1,6 +1,7 @@
-"""The array type of all numerical code."""
+"""The array types of all numerical code."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]

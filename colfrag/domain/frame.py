@@ -1,6 +1,6 @@
 """A building of parallel plane frames that rigid floors tie together. Storeys, floors and lines count from 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 
@@ -36,7 +36,12 @@ class BeamSection:
 
     @property
     def web(self) -> Section:
-        """The rectangle with its cage, for its concrete and confinement."""
+        """The rectangle with its cage, for its concrete, confinement and shear. One size of bar gives the same area."""
+        count = self.top_bar_count + self.bottom_bar_count
+        squares = (
+            self.top_bar_count * self.top_bar.diameter_mm**2 + self.bottom_bar_count * self.bottom_bar.diameter_mm**2
+        )
+        bar = replace(self.top_bar, diameter_mm=round((squares / count) ** 0.5, 6))
         return Section(
             Shape.RECTANGULAR,
             self.depth_mm,
@@ -44,9 +49,9 @@ class BeamSection:
             self.cover_mm,
             self.cover_mm,
             self.concrete_strength_mpa,
-            self.top_bar_count + self.bottom_bar_count,
-            self.top_bar,
-            self.bottom_bar,
+            count,
+            bar,
+            bar,
             min(self.top_bar_count, self.bottom_bar_count) - 2,
             0,
             self.ties,

@@ -23,17 +23,19 @@ class IntensityMeasure:
 
 
 def find_intensity_measure(text: str) -> IntensityMeasure | None:
-    """Understand PGA, PGV, SA(0.5), Sa(T=0.5 s), the USGS's SA0P5, and AvgSA with or without a period."""
-    plain = re.sub(r"[\s_]", "", text.upper())
+    """Understand PGA, PGV, SA(0.5), Sa(T=0.5 s), SA_0_5, the USGS's SA0P5, and AvgSA with or without a period."""
+    plain = re.sub(r"[\s_]", "", re.sub(r"(?<=\d)[\s_]+(?=\d)", ".", text.upper()))
     if plain in ("PGA", "PGV"):
         return IntensityMeasure(plain)
     if plain == "AVGSA":
         return IntensityMeasure("AvgSA")
-    found = re.fullmatch(r"(AVG|P)?SA\(?(?:T1?=)?([0-9]{1,2}(?:[.,P][0-9]{1,9})?|\.[0-9]{1,9})(?:S|SEC)?\)?", plain)
+    found = re.fullmatch(r"(AVG|P)?SA\(?(?:T1?=)?([1-9]?[0-9](?:[.,P][0-9]{1,9})?|\.[0-9]{1,9})(?:S|SEC)?\)?", plain)
     if not found:
         return None
     period = float(re.sub("[,P]", ".", found[2]))
-    return IntensityMeasure("AvgSA" if found[1] == "AVG" else "SA", period) if period else IntensityMeasure("PGA")
+    if found[1] == "AVG":
+        return IntensityMeasure("AvgSA", period) if period else None
+    return IntensityMeasure("SA", period) if period else IntensityMeasure("PGA")
 
 
 def intensity_measure(text: str) -> IntensityMeasure:

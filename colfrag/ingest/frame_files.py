@@ -12,10 +12,11 @@ from colfrag.domain.errors import InputError
 from colfrag.domain.frame import BeamSection, Frame, PlaneFrame
 from colfrag.domain.units import GRAVITY_MM_PER_S2
 from colfrag.ingest import frame_schema, toml_mistakes
+from colfrag.ingest.column_files import describe_column
 from colfrag.ingest.completion import ULTIMATE_OVER_YIELD
 from colfrag.ingest.frame_schema import Beam, FrameFile, Plane
 from colfrag.ingest.text import naming, quoted
-from colfrag.ingest.toml_files import describe_column, load_toml
+from colfrag.ingest.toml_files import load_toml
 from colfrag.ingest.toml_mistakes import Key
 
 Cell = TypeVar("Cell")

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from colfrag.ingest.study_schema import Section
+from colfrag.ingest.toml_tables import TomlTable
 
 Size = Annotated[float, Field(ge=50, le=5000)]
 Diameter = Annotated[float, Field(ge=3, le=60)]
@@ -12,7 +12,7 @@ Steel = Annotated[float, Field(ge=150, le=2000)]
 BarCount = Annotated[int, Field(ge=2, le=40)]
 
 
-class Materials(Section):
+class Materials(TomlTable):
     """What all sections share, unless they say otherwise."""
 
     concrete_strength_mpa: Annotated[float, Field(ge=5, le=200)] | None = None
@@ -45,7 +45,7 @@ class Beam(Materials):
         return self
 
 
-class Plane(Section):
+class Plane(TomlTable):
     """Each of the last four is one value, or a list by storey of single values or of lists from left to right."""
 
     count: Annotated[int, Field(ge=1, le=100)] = 1
@@ -56,7 +56,7 @@ class Plane(Section):
     joint_loads_kn: Any = 0.0
 
 
-class FrameFile(Section):
+class FrameFile(TomlTable):
     name: Annotated[str, Field(min_length=1, max_length=100)] | None = None
     storey_heights_m: Annotated[list[Annotated[float, Field(ge=1, le=15)]], Field(min_length=1, max_length=40)]
     floor_masses_t: list[Annotated[float, Field(ge=0.1, le=50_000)]] | None = None

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from colfrag.ingest.study_schema import FileName, Section
 from colfrag.ingest.text import quoted
+from colfrag.ingest.toml_tables import FileName, TomlTable
 
 _NAMED_TIMES = {"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * * 0", "@monthly": "0 0 1 * *"}
 
@@ -45,12 +45,12 @@ _Range = Annotated[
 ]
 
 
-class Folder(Section):
+class Folder(TomlTable):
     path: FileName
     read: dict[str, Any] = {}
 
 
-class Subset(Section):
+class Subset(TomlTable):
     name: str
     shape: Annotated[list[Literal["rectangular", "circular", "octagonal", "square"]], _ONE_OR_MANY] = []
     failure_mode: Annotated[list[Literal["flexure", "flexure_shear", "shear"]], _ONE_OR_MANY] = []
@@ -60,7 +60,7 @@ class Subset(Section):
     include_suspect: bool = False
 
 
-class ProjectFile(Section):
+class ProjectFile(TomlTable):
     folders: Annotated[
         list[Annotated[Folder, BeforeValidator(lambda given: {"path": given} if isinstance(given, str) else given)]],
         _ONE_OR_MANY,

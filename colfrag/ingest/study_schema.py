@@ -2,15 +2,15 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from colfrag.domain.calibration import REFERENCE_CALIBRATION
 from colfrag.domain.models import DEFAULT_MODEL
+from colfrag.ingest.toml_tables import FileName, TomlTable
 
 Positive = Annotated[float, Field(gt=0, lt=1e12)]
 Period = Annotated[float, Field(ge=0.02, le=20)]
 Acceleration = Annotated[float, Field(gt=0, le=10)]
-FileName = Annotated[str, Field(min_length=1)]
 Scale = Annotated[float, Field(ge=0.01, le=100)]
 Magnitude = Annotated[float, Field(ge=4, le=8.5)]
 Depth = Annotated[float, Field(ge=0.1, le=700)]
@@ -20,32 +20,14 @@ BothWays = Annotated[Pair, BeforeValidator(lambda given: given if isinstance(giv
 _LARGEST_ROTATION = 0.3
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
-
-    def given(self, *keys: str) -> list[str]:
-        return [key for key in keys if key in self.model_fields_set]
-
-    def one_of(self, *keys: str) -> None:
-        if len(self.given(*keys)) != 1:
-            raise ValueError(f"give exactly one of {', '.join(keys)}")
-
-    def takes(self, what: str, needed: tuple[str, ...], refused: tuple[str, ...]) -> None:
-        """A key that would have no effect is a mistake too."""
-        if lacking := [key for key in needed if not self.given(key)]:
-            raise ValueError(f"{what} needs {', '.join(lacking)}")
-        if idle := self.given(*(key for key in refused if key not in needed)):
-            raise ValueError(f"{', '.join(idle)} has no effect with {what}")
-
-
-class Dynamics(Section):
+class Dynamics(TomlTable):
     period_s: Period | None = None
     mass_t: Annotated[float, Field(gt=0, le=1e6)] | None = None
     damping_ratio: Annotated[float, Field(ge=0, le=0.3)] = 0.05
     collapse_drift: Annotated[float, Field(ge=0.01, le=0.3)] = 0.15
 
 
-class TargetSpectrum(Section):
+class TargetSpectrum(TomlTable):
     code: Literal["asce_7_16", "eurocode_8"] | None = None
     sds_g: Acceleration | None = None
     sd1_g: Acceleration | None = None
@@ -75,7 +57,7 @@ class TargetSpectrum(Section):
         return self
 
 
-class Motions(Section):
+class Motions(TomlTable):
     files: Annotated[list[str], Field(min_length=1)] | str | None = None
     loaded: str | None = None
     read: dict[str, Any] = {}
@@ -103,7 +85,7 @@ class Motions(Section):
         return self
 
 
-class EarthquakeSource(Section):
+class EarthquakeSource(TomlTable):
     distance_km: Annotated[float, Field(ge=0, le=1000)] | None = None
     epicentre: Pair | None = None
     polygon: Annotated[list[Pair], Field(min_length=3, max_length=2000)] | None = None
@@ -134,7 +116,7 @@ _SITE_KEYS = {
 }
 
 
-class Hazard(Section):
+class Hazard(TomlTable):
     file: str | None = None
     loaded: str | None = None
     read: dict[str, Any] = {}
@@ -169,7 +151,7 @@ class Hazard(Section):
         return self
 
 
-class Ida(Section):
+class Ida(TomlTable):
     method: Literal["hunt_and_fill", "fixed_steps", "stripes"] = "hunt_and_fill"
     step: Positive | None = None
     largest: Positive | None = None
@@ -192,7 +174,7 @@ class Ida(Section):
         return self
 
 
-class GivenHinge(Section):
+class GivenHinge(TomlTable):
     """Each is one value, or a pair for positive and negative moment."""
 
     cracking_moment_knm: BothWays | None = None
@@ -217,12 +199,12 @@ class GivenHinge(Section):
         return self
 
 
-class LumpedDamage(Section):
+class LumpedDamage(TomlTable):
     fatigue_exponent: Annotated[float, Field(ge=0, le=100)] = 0.0
     hinges: dict[str, GivenHinge] = {}
 
 
-class Mainshock(Section):
+class Mainshock(TomlTable):
     file: FileName | None = None
     scale: Scale = 1.0
     curve_scales: Annotated[list[Scale], Field(max_length=20)] = []
@@ -243,7 +225,7 @@ class Mainshock(Section):
         return self
 
 
-class StudyFile(Section):
+class StudyFile(TomlTable):
     name: Annotated[str, Field(min_length=1, max_length=100)] | None = None
     model: str = DEFAULT_MODEL.name
     calibration: str = REFERENCE_CALIBRATION

@@ -12,13 +12,12 @@ from colfrag.analysis.fragility.calibration import Calibration
 from colfrag.analysis.fragility.capacities import capacities
 from colfrag.analysis.fragility.distributions import Family, fit_distribution
 from colfrag.analysis.fragility.evidence import Case, Evidence, sample_of
+from colfrag.analysis.fragility.likelihood import INTERVAL
 from colfrag.analysis.fragility.sample import LognormalFit, bootstrap, trend_factor, trend_tests
 from colfrag.analysis.fragility.validation import CALIBRATED, leave_series_out, scores
 from colfrag.domain.arrays import Floats
 from colfrag.domain.limit_states import LimitState
 from colfrag.warehouse.connection import Row, Rows
-
-_INTERVAL = (5, 95)
 
 
 def calibration_rows(cases: Sequence[Case], evidence: Sequence[Evidence], calibration: Calibration) -> Rows:
@@ -65,7 +64,7 @@ def _curve(used: Sequence[Evidence], fit: LognormalFit, appearance: float) -> di
         medians, betas = resampled
         curves = scipy.special.ndtr(np.log(ratio / medians[:, None]) / betas[:, None])
         for name, values in (("median_ratio", medians), ("beta", betas), ("probability", curves)):
-            row[f"{name}_low"], row[f"{name}_high"] = np.percentile(values, _INTERVAL, axis=0)
+            row[f"{name}_low"], row[f"{name}_high"] = np.quantile(values, INTERVAL, axis=0)
     return row
 
 

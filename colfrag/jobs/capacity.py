@@ -24,7 +24,7 @@ from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.limit_states import LimitState
 from colfrag.domain.models import DEFAULT_MODEL
 from colfrag.domain.properties import Value
-from colfrag.ingest.toml_files import describe_column, read_column
+from colfrag.ingest.column_files import describe_column, read_column
 from colfrag.jobs.computing import Computing
 from colfrag.warehouse.calibrations import current_coefficients
 from colfrag.warehouse.connection import database_path, reading

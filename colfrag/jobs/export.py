@@ -10,6 +10,7 @@ from colfrag.analysis.columns.replay import plan_steps
 from colfrag.analysis.solver.script import stand_alone_script
 from colfrag.domain.errors import AnalysisError, InputError
 from colfrag.domain.models import BUILT_IN_MODELS, ModelSettings
+from colfrag.ingest import values
 from colfrag.jobs.catalogue import current_catalogue, reported_histories
 from colfrag.jobs.metrics import effective_history
 from colfrag.jobs.recalibrate import find_model
@@ -20,9 +21,10 @@ from colfrag.warehouse.models import stored_models
 
 def model_script(database: Path, specimen_id: str, model_name: str) -> str:
     """Return an OpenSeesPy script of the specimen's replay or, if it has no history, of a push."""
+    wanted = values.specimen_id(specimen_id)
     with reading(database) as connection:
         model = find_model(model_name, stored_models(connection) | BUILT_IN_MODELS)
-        specimens = [one for one in current_catalogue(connection).specimens if one.specimen_id == specimen_id]
+        specimens = [one for one in current_catalogue(connection).specimens if one.specimen_id == wanted]
         if not specimens:
             raise InputError(f'there is no specimen "{specimen_id}". Ids read like peer:7.', database)
         [reported] = reported_histories(connection, specimens)

@@ -11,11 +11,11 @@ from colfrag.domain.comparison import require_threshold
 from colfrag.domain.errors import ColfragError, InputError, SolverError
 from colfrag.domain.models import BUILT_IN_MODELS, Model
 from colfrag.domain.specimen import Catalogue
-from colfrag.ingest.toml_files import read_model
+from colfrag.ingest.model_files import read_model
 from colfrag.jobs.calibrate import Subset, publish_calibrations
+from colfrag.jobs.calibration_history import standing_warnings
 from colfrag.jobs.catalogue import refresh_catalogue
 from colfrag.jobs.computing import Computing
-from colfrag.jobs.history import standing_warnings
 from colfrag.jobs.metrics import METRICS
 from colfrag.jobs.model_runs import push_stage, replay_stage
 from colfrag.jobs.progress import Progress, no_progress

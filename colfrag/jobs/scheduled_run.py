@@ -11,13 +11,13 @@ from colfrag.domain.calibration import CalibrationRequest
 from colfrag.domain.errors import ColfragError, InputError
 from colfrag.ingest.project_files import Project, read_project
 from colfrag.ingest.project_schema import Subset
+from colfrag.jobs.calibration_history import standing_warnings
 from colfrag.jobs.computing import Computing
-from colfrag.jobs.history import standing_warnings
 from colfrag.jobs.ingest import load
 from colfrag.jobs.recalibrate import recalibrate_all
 from colfrag.jobs.recording import Job, recorded
 from colfrag.jobs.watching import deliveries
-from colfrag.warehouse import job_log
+from colfrag.warehouse import locks
 from colfrag.warehouse.calibrations import subset_condition
 from colfrag.warehouse.catalogue import has_specimens
 from colfrag.warehouse.connection import reading
@@ -38,7 +38,7 @@ def run_project(path: Path, database: Path, computing: Computing) -> RunReport:
     """Raise BusyError if another run is under way. Any other error before the calibration leaves the current one."""
     settings: dict[str, object] = {"project": path.resolve(), **computing.settings}
     with (
-        job_log.alone(database, "schedule", f"a scheduled run (PID {os.getpid()})", wait=False),
+        locks.alone(database, "schedule", f"a scheduled run (PID {os.getpid()})", wait=False),
         recorded(database, "schedule", settings, changes_data=False) as job,
     ):
         run = _Run(read_project(path), database, computing, job)

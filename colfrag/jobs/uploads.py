@@ -76,7 +76,7 @@ def add_test(
         files = write(kept)
     except OSError as error:
         raise InputError(f"the files cannot be kept here ({error.strerror}).", kept) from error
-    for path, own in files:
+    for path, own in files:  # Each has its own options. The table comes last, so no specimen lacks its history.
         report = ingest_files([path], database, options=own, workers=1)
         if report.errors:
             raise report.errors[0]

@@ -11,10 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colfrag.analysis.damaged.fibre_damage import SectionDamage, concrete_damage, fatigue_damage
-from colfrag.analysis.damaged.hinged_model import SkeletonFrame
-from colfrag.analysis.damaged.mainshock import Sequenced, aftermath, hinged_members
+from colfrag.analysis.damaged.mainshock import aftermath, skeleton_members
 from colfrag.analysis.damaged.reduction import DemandLaw, mean_intensity, reduction_index, resampled_laws
 from colfrag.analysis.damaged.sections import Curve, DamagedSection, damaged_stress_mpa, skeleton
+from colfrag.analysis.damaged.sequence import Sequenced
+from colfrag.analysis.damaged.skeleton_model import SkeletonFrame
 from colfrag.analysis.demand.curves import IdaCurve
 from colfrag.analysis.demand.tracing import DriftLadder
 from colfrag.analysis.frames.dynamics import SwayingFrame
@@ -184,7 +185,7 @@ def test_a_bilinear_curve_is_its_own_skeleton_and_any_keeps_its_area():
 def models(frame):
     elastic = elastic_state(replace(frame, stiffness_factor=1))
     fibres = FibreFrame(frame, tuple(member_hinges(frame, elastic.gravity, None)))
-    return fibres, SkeletonFrame(frame, fibres.hinges, hinged_members(frame, elastic.gravity)), elastic
+    return fibres, SkeletonFrame(frame, fibres.hinges, skeleton_members(frame, elastic.gravity)), elastic
 
 
 def test_the_hinge_length_is_equation_9():
@@ -196,7 +197,7 @@ def test_both_models_of_a_storey_between_stiff_floors_follow_their_section(in_wo
     frame = frame_of([3], [50], [UNLOADED | {"count": 2, "bays_m": [25]}])
     stiff = replace(frame.beam_sections["B"], depth_mm=4900, top_bar_count=40, bottom_bar_count=40, width_mm=2000)
     fibres, hinged, elastic = models(replace(frame, beam_sections={"B": stiff}))
-    way, length = hinged.hinged_members[0].start[0], hinge_length_mm(frame.members[0]) / 1e3
+    way, length = hinged.skeleton_members[0].start[0], hinge_length_mm(frame.members[0]) / 1e3
     between = (3 / 6 - length) / (flexural_rigidity(frame, frame.members[0]) / 1e9)
     moments, curvatures = np.array(way.points).T
     drifts = length * curvatures + between * moments
@@ -221,8 +222,8 @@ def test_a_weak_mainshock_changes_nothing_a_strong_one_softens_and_a_stronger_co
     def stiffness(members):
         return np.array([way.elastic_stiffness_knm2 for member in members for way in (*member.start, *member.end)])
 
-    assert stiffness(weak.members) == pytest.approx(stiffness(control.hinged_members), rel=0.05)
-    assert (stiffness(strong.members) / stiffness(control.hinged_members))[:2].max() < 0.7
+    assert stiffness(weak.members) == pytest.approx(stiffness(control.skeleton_members), rel=0.05)
+    assert (stiffness(strong.members) / stiffness(control.skeleton_members))[:2].max() < 0.7
     assert (fallen.status, fallen.members, "storey 1" in fallen.reason) == ("collapsed", (), True)
     alone = in_worker(partial(structure.respond, MOTION, 0.5))
     after = in_worker(partial(Sequenced(structure, replace(MOTION, dt_s=0.02), 0.01).respond, MOTION, 0.5))

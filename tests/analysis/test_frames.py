@@ -14,9 +14,9 @@ from colfrag.analysis.frames import conditional_average, eurocode
 from colfrag.analysis.frames.conditional_average import ConditionalAverage, predictors
 from colfrag.analysis.frames.dynamics import SwayingFrame
 from colfrag.analysis.frames.elastic import elastic_state
-from colfrag.analysis.frames.hinges import Backbone, member_hinges
+from colfrag.analysis.frames.hinges import HingeBackbone, member_hinges
 from colfrag.analysis.frames.limit_states import hinge_states, utilisations
-from colfrag.analysis.frames.opensees_model import HingedFrame
+from colfrag.analysis.frames.lumped_plasticity import LumpedPlasticityFrame
 from colfrag.analysis.frames.pushover import push_over
 from colfrag.analysis.frames.sections import bent_both_ways, gross_section
 from colfrag.analysis.motions.artificial import artificial_motion
@@ -34,7 +34,7 @@ MOTION = artificial_motion(asce_7_spectrum(1, 0.6, 8), 1, 1, 8, 0.005)
 
 
 def hinged(frame):
-    return HingedFrame(frame, tuple(member_hinges(frame, elastic_state(frame).gravity, None)))
+    return LumpedPlasticityFrame(frame, tuple(member_hinges(frame, elastic_state(frame).gravity, None)))
 
 
 def plastic(frame, column_knm, sagging_knm, hogging_knm):
@@ -42,10 +42,12 @@ def plastic(frame, column_knm, sagging_knm, hogging_knm):
 
     def way(member, moment):
         rotation = 1e6 * moment * member.length_mm / (6 * (COLUMN_EI if member.is_column else BEAM_EI))
-        return Backbone(moment, rotation, 1.0001 * moment, 0.2, 0.3, "given")
+        return HingeBackbone(moment, rotation, 1.0001 * moment, 0.2, 0.3, "given")
 
     moments = {True: (column_knm, column_knm), False: (sagging_knm, hogging_knm)}
-    return HingedFrame(frame, tuple(tuple(way(one, m) for m in moments[one.is_column]) for one in frame.members))
+    return LumpedPlasticityFrame(
+        frame, tuple(tuple(way(one, m) for m in moments[one.is_column]) for one in frame.members)
+    )
 
 
 def test_the_period_of_a_portal_is_that_of_the_textbook_with_and_without_p_delta():
@@ -120,7 +122,7 @@ def test_a_storey_of_columns_follows_their_hinge_and_reaches_the_states_at_its_r
     frame = replace(frame, beam_sections={"B": replace(frame.beam_sections["B"], depth_mm=4500)})
     way = hinged(frame).hinges[0][0]
     strong = replace(way, yield_moment_knm=1e5, cap_moment_knm=1.1e5, yield_rotation=1e11 * 25e3 / 6e3 / BEAM_EI)
-    model = HingedFrame(frame, ((way, way), (way, way), (strong, strong)))
+    model = LumpedPlasticityFrame(frame, ((way, way), (way, way), (strong, strong)))
     first, second = in_worker(partial(push_over, model, elastic_state(frame).modes[0], 0.15)).states.values()
     assert (first.drift, first.shear_kn) == pytest.approx((way.cap_rotation, 4 * way.cap_moment_knm / 3), rel=3e-3)
     assert (second.drift, second.shear_kn) == pytest.approx((way.ultimate_rotation, 0.8 * first.shear_kn), rel=3e-3)
@@ -197,6 +199,12 @@ def test_the_gross_inertia_of_each_shape(shape):
     section, heights = replace(frame_of().column_sections["C"], shape=shape), np.linspace(-200, 200, 20_001)
     integral = np.trapezoid(outline_width_mm(section, heights) * heights**2, heights)
     assert gross_section(section).inertia_mm4 == pytest.approx(integral, rel=1e-4)
+
+
+def test_a_beam_s_web_has_the_area_of_its_bars():
+    beam = next(member.section for member in frame_of().members if not member.is_column)
+    beam = replace(beam, top_bar_count=6, bottom_bar=replace(beam.bottom_bar, diameter_mm=12))
+    assert beam.web.steel_area_mm2 == pytest.approx(math.pi / 4 * (6 * 18**2 + 2 * 12**2))
 
 
 def test_eurocode_rotations_by_hand():

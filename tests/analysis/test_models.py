@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from colfrag.analysis.columns.any_model import predict
-from colfrag.analysis.columns.description import Fibre, Material
 from colfrag.analysis.columns.fibre_laws import hinge_steel_law
 from colfrag.analysis.columns.fibre_model import build_column
 from colfrag.analysis.columns.replay import plan_steps, replay
 from colfrag.analysis.columns.shear import axial_failure_drift
 from colfrag.analysis.lumped_damage.column import cantilever
+from colfrag.analysis.solver.commands import Fibre, Material
 from colfrag.analysis.solver.library import opensees
 from colfrag.domain.column import Ties
 from colfrag.domain.limit_states import FAILURE_STATES

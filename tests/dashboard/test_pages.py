@@ -119,6 +119,7 @@ def test_my_column_gives_what_capacity_does_and_keeps_it_in_the_address(on_demo)
     assert similar["Distance"].is_monotonic_increasing
     assert value(f"SELECT shape FROM specimens WHERE specimen_id = '{similar['Specimen'][0]}'") == "rectangular"
     assert "lies outside" in page("my_column", shape="circular", depth_mm="5").error[0].value
+    assert "has a spiral" in page("my_column", **{**app.query_params, "shape": "square"}).error[0].value
 
 
 def test_a_frame_s_study_has_its_pushover_and_convergence(own_frame_study):

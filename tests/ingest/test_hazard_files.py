@@ -110,7 +110,16 @@ def test_bad_curves_are_refused(text, options, cause):
 
 @pytest.mark.parametrize(
     ("text", "name"),
-    [("pga", "PGA"), ("SA0P75", "SA(0.75)"), ("Sa(T=1.50 s)", "SA(1.5)"), ("SA(0)", "PGA"), ("MMI", "None")],
+    [
+        ("pga", "PGA"),
+        ("SA0P75", "SA(0.75)"),
+        ("Sa(T=1.50 s)", "SA(1.5)"),
+        ("SA(0)", "PGA"),
+        ("MMI", "None"),
+        ("SA_0_3", "SA(0.3)"),
+        ("SA03", "None"),
+        ("AvgSA(0)", "None"),
+    ],
 )
 def test_intensity_measures(text, name):
     assert str(find_intensity_measure(text)) == name

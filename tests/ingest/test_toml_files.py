@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 
 from colfrag.domain.errors import InputError
-from colfrag.ingest.toml_files import load_toml, read_column, read_model
+from colfrag.ingest.column_files import read_column
+from colfrag.ingest.model_files import read_model
+from colfrag.ingest.toml_files import load_toml, read_options_in
 from tests.samples import PROJECT
 
 COLUMN = (PROJECT / "examples" / "new_column.toml").read_text()
@@ -68,3 +70,9 @@ def test_a_guessed_code_page_is_warned_of_where_it_matters(caplog):
     Path("one.toml").write_bytes('name = "caf\xe9"\n'.encode("cp1252"))
     assert load_toml(Path("one.toml"))[1] == {"name": "caf\xe9"}
     assert "read as cp1252" in caplog.text
+
+
+def test_a_reading_option_may_number_a_column_but_is_never_a_flag_in_place_of_a_number():
+    assert read_options_in({"displacement": 2, "wrapped": True}).given == {"displacement": "2", "wrapped": True}
+    with pytest.raises(InputError, match="years cannot be true"):
+        read_options_in({"years": True})

@@ -11,7 +11,7 @@ import colfrag
 from colfrag import InputError
 from colfrag.analysis.frames.conditional_average import ConditionalAverage
 from colfrag.jobs.export_fragilities import nrml, pelicun_csv
-from colfrag.jobs.studies import frames
+from colfrag.jobs.studies import hinge_tests
 from colfrag.jobs.studies.inputs import read_inputs
 from colfrag.jobs.studies.notes import Notes
 from colfrag.warehouse.schema import view_descriptions
@@ -143,11 +143,11 @@ def test_the_examples_need_no_data(path):
 
 
 def test_synthetic_tests_never_give_a_frame_s_rotations(demo_database):
-    assert frames.tested_rotations(demo_database, Notes()) == []
+    assert hinge_tests.tested_rotations(demo_database, Notes()) == []
 
 
 def test_the_peer_tests_give_the_columns_rotations(calibrated_peer):
-    tests = frames.tested_rotations(calibrated_peer, Notes())
+    tests = hinge_tests.tested_rotations(calibrated_peer, Notes())
     average = ConditionalAverage.of(tests)
     errors = average.left_out_errors
     print(f"{len(tests)} tests: left-out ratio {math.exp(errors.mean()):.2f}, log std {errors.std():.3f}")

@@ -17,7 +17,7 @@ from colfrag.jobs.recording import recorded
 from colfrag.jobs.schedule import next_run
 from colfrag.jobs.studies.ida import run_ida
 from colfrag.jobs.watching import deliveries
-from colfrag.warehouse import job_log
+from colfrag.warehouse import locks
 from colfrag.warehouse.connection import writing
 from tests.sample_files import STUDY
 from tests.samples import HISTORY, invoke, rows, run_colfrag, table_text, value, write_files
@@ -119,7 +119,7 @@ def test_a_project_from_one_night_to_the_next(own_lab):
     Path("data").rename("unmounted")
     assert invoke("schedule", "lab.toml", "--once").exit_code == 2
     Path("unmounted").rename("data")
-    with job_log.alone(own_lab, "schedule", "another run", wait=False):
+    with locks.alone(own_lab, "schedule", "another run", wait=False):
         assert invoke("schedule", "lab.toml", "--once").exit_code == 1
     assert value("SELECT count(*) FROM calibrations") == 2
 

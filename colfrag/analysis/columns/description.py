@@ -2,24 +2,7 @@
 
 from dataclasses import dataclass
 
-
-@dataclass(frozen=True)
-class Material:
-    """A uniaxial law by its OpenSees name and parameters, in which compression is negative.
-
-    A law such as Fatigue acts on the material that it `wraps`.
-    """
-
-    law: str
-    parameters: tuple[float | str, ...]
-    wraps: "Material | None" = None
-
-
-@dataclass(frozen=True)
-class Fibre:
-    height_mm: float
-    area_mm2: float
-    material: Material
+from colfrag.analysis.solver.commands import Fibre, Material
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,13 @@
 import math
 
 from colfrag.analysis.columns.confinement import confinement
-from colfrag.analysis.columns.description import Material
 from colfrag.analysis.columns.materials import STEEL_MODULUS_MPA, STEEL_ULTIMATE_STRAIN, unconfined_concrete
+from colfrag.analysis.columns.opensees_materials import (
+    concrete02,
+    cracking_stress_mpa,
+    steel02,
+)
+from colfrag.analysis.solver.commands import Material
 from colfrag.domain.column import Bar, Column, Section
 from colfrag.domain.models import ModelSettings
 
@@ -39,7 +44,7 @@ def core_law(column: Column, hinge_mm: float, settings: ModelSettings) -> Materi
 
 
 def smooth_steel_law(bar: Bar, settings: ModelSettings) -> Material:
-    return Material("Steel02", (bar.yield_mpa, STEEL_MODULUS_MPA, settings.steel_hardening_ratio, 18.0, 0.925, 0.15))
+    return steel02(bar, settings.steel_hardening_ratio)
 
 
 def hinge_steel_law(column: Column, bar: Bar, settings: ModelSettings) -> Material:
@@ -91,8 +96,7 @@ def _concrete(
     compression = (-strength, -peak_strain, -residual * strength, -peak_strain - softening)
     if not settings.concrete_tension:
         return Material("Concrete01", compression)
-    cracking = 0.33 * math.sqrt(section.concrete_strength_mpa)
-    return Material("Concrete02", (*compression, 0.1, cracking, cracking / 0.002))
+    return concrete02(compression, cracking_stress_mpa(section))
 
 
 def _bare_bar(bar: Bar, settings: ModelSettings) -> Corners:

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 from colfrag.analysis.columns import fibre_laws, springs
-from colfrag.analysis.columns.description import ColumnModel, Fibre, IntegrationPoint, Material
+from colfrag.analysis.columns.description import ColumnModel, IntegrationPoint
 from colfrag.analysis.columns.fibres import bar_layers, concrete_layers
 from colfrag.analysis.columns.moment_curvature import curve_to_ideal_strain
 from colfrag.analysis.columns.shear import ShearAssessment, assess_shear
+from colfrag.analysis.solver.commands import Fibre, Material
 from colfrag.domain.column import Column, FailureMode
 from colfrag.domain.errors import AnalysisError
 from colfrag.domain.models import ModelSettings

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from colfrag.analysis.columns.description import ColumnModel, Material
+from colfrag.analysis.columns.description import ColumnModel
+from colfrag.analysis.solver.commands import Material, fibre_section, load_pattern
 from colfrag.analysis.solver.shaking import Limit
 from colfrag.analysis.solver.stepping import Breakage, Command, Gauge, Plan
 
@@ -76,26 +77,14 @@ def _structure(model: ColumnModel) -> Iterator[Command]:
 
 
 def _load(tag: int, lateral_n: float, vertical_n: float) -> list[Command]:
-    return [
-        ("timeSeries", ("Linear", tag)),
-        ("pattern", ("Plain", tag, tag)),
-        ("load", (_TOP, lateral_n, vertical_n, 0.0)),
-    ]
+    return [*load_pattern(tag), ("load", (_TOP, lateral_n, vertical_n, 0.0))]
 
 
 def _fibre_element(model: ColumnModel) -> Iterator[Command]:
-    tags: dict[Material, int] = {}
-    for material in (fibre.material for point in model.points for fibre in point.fibres):
-        for law in (material.wraps, material):
-            if law and law not in tags:
-                tags[law] = len(tags) + 1
-                wrapped = (tags[law.wraps],) if law.wraps else ()
-                yield "uniaxialMaterial", (law.law, tags[law], *wrapped, *law.parameters)
+    materials: dict[Material, int] = {}
     sections = {fibres: tag for tag, fibres in enumerate(dict.fromkeys(point.fibres for point in model.points), 1)}
     for fibres, tag in sections.items():
-        yield "section", ("Fiber", tag)
-        for fibre in fibres:
-            yield "fiber", (fibre.height_mm, 0.0, fibre.area_mm2, tags[fibre.material])
+        yield from fibre_section(tag, fibres, materials)
     rule = (
         *(sections[point.fibres] for point in model.points),
         *(point.position for point in model.points),

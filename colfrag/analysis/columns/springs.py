@@ -2,10 +2,11 @@
 
 import math
 
-from colfrag.analysis.columns.description import BrittleSpring, Material
+from colfrag.analysis.columns.description import BrittleSpring
 from colfrag.analysis.columns.materials import unconfined_concrete
 from colfrag.analysis.columns.moment_curvature import SectionState
 from colfrag.analysis.columns.shear import ShearAssessment
+from colfrag.analysis.solver.commands import Material
 from colfrag.domain.column import Column, FailureMode, Section
 
 _CRACKS_AT = 0.5

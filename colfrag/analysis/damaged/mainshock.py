@@ -1,6 +1,5 @@
-"""A fibre frame through its mainshock: the damaged model that it leaves, and the sequence that this stands for."""
+"""A fibre frame through its mainshock, and the damaged model that this leaves."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,13 +8,13 @@ from types import ModuleType
 import numpy as np
 
 from colfrag.analysis.damaged.fibre_damage import SectionDamage
-from colfrag.analysis.damaged.hinged_model import HingedMember, Skeleton
 from colfrag.analysis.damaged.sections import DamagedSection, skeleton
+from colfrag.analysis.damaged.skeleton_model import Skeleton, SkeletonMember
 from colfrag.analysis.frames.dynamics import Recorder, SwayingFrame
 from colfrag.analysis.frames.elastic import GravityForces
 from colfrag.analysis.frames.fibre_model import END_LAYERS, END_SECTIONS, section_fibres
 from colfrag.analysis.frames.hinges import section_load_kn
-from colfrag.analysis.frames.responses import resting_displacements, storey_drifts
+from colfrag.analysis.frames.responses import resting_displacements
 from colfrag.analysis.frames.sections import bent_both_ways
 from colfrag.analysis.solver.library import opensees
 from colfrag.analysis.solver.shaking import with_finer_steps
@@ -24,9 +23,6 @@ from colfrag.domain.errors import AnalysisError
 from colfrag.domain.frame import Frame, Member
 from colfrag.domain.motion import Motion
 from colfrag.domain.response import Response, RunStatus
-
-#: The pause between the mainshock and the aftershock.
-REST_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,7 @@ class Aftermath:
     peak_drifts: tuple[float, ...] = ()
     residual_drifts: tuple[float, ...] = ()
     damages: tuple[tuple[SectionDamage, SectionDamage], ...] = ()
-    members: tuple[HingedMember, ...] = ()
+    members: tuple[SkeletonMember, ...] = ()
 
 
 def aftermath(intact: SwayingFrame, gravity: Sequence[GravityForces], mainshock: Motion, scale: float) -> Aftermath:
@@ -64,20 +60,20 @@ def aftermath(intact: SwayingFrame, gravity: Sequence[GravityForces], mainshock:
         damages=tuple((start, end) for start, end in ends),
     )
     try:
-        return replace(found, members=hinged_members(frame, gravity, found.damages))
+        return replace(found, members=skeleton_members(frame, gravity, found.damages))
     except AnalysisError as error:
         return replace(found, reason=str(error))
 
 
-def hinged_members(
+def skeleton_members(
     frame: Frame, gravity: Sequence[GravityForces], damages: Sequence[tuple[SectionDamage, SectionDamage]] = ()
-) -> tuple[HingedMember, ...]:
+) -> tuple[SkeletonMember, ...]:
     """Without damages this is the control."""
     members = []
     for place, (member, forces) in enumerate(zip(frame.members, gravity, strict=True)):
         ends = damages[place] if damages else [SectionDamage.none(bent_both_ways(member.section)[0])]
         skeletons = [_skeletons(member, forces, damage) for damage in ends]
-        members.append(HingedMember(skeletons[0], skeletons[-1]))
+        members.append(SkeletonMember(skeletons[0], skeletons[-1]))
     return tuple(members)
 
 
@@ -95,34 +91,3 @@ def _skeletons(member: Member, forces: GravityForces, damage: SectionDamage) -> 
     except AnalysisError as error:
         raise AnalysisError(f"in {member.name}, {error}") from error
     return skeleton(positive), skeleton(negative)
-
-
-@dataclass(frozen=True)
-class Sequenced:
-    """A structure that goes through the mainshock and a rest before each motion.
-
-    Its response has only the drifts in that motion, which count from where the frame had come to rest.
-    """
-
-    intact: SwayingFrame
-    mainshock: Motion
-    mainshock_scale: float
-
-    def respond(self, motion: Motion, scale: float) -> Response:
-        ops = opensees()
-        return with_finer_steps(ops, partial(self._attempt, ops, motion, scale))
-
-    def _attempt(self, ops: ModuleType, motion: Motion, scale: float, refinement: int) -> Response:
-        dt_s = min(self.mainshock.dt_s, motion.dt_s)
-        before = np.append(self.mainshock_scale * _resampled(self.mainshock, dt_s), np.zeros(math.ceil(REST_S / dt_s)))
-        whole = replace(motion, dt_s=dt_s, acceleration_g=np.append(before, scale * _resampled(motion, dt_s)))
-        run = self.intact.shaken(ops, whole, 1.0, [], refinement)
-        start, frame = math.floor(len(before) * dt_s / run.step_s), self.intact.model.frame
-        after = run.displacements_mm[start:] - resting_displacements(run.displacements_mm[:start], run.step_s)
-        peak = float(np.abs(after[:, -1]).max() / frame.height_mm)
-        return Response(RunStatus.COMPLETE, peak, storey_drifts=storey_drifts(frame, after))
-
-
-def _resampled(motion: Motion, dt_s: float) -> Floats:
-    times = motion.dt_s * np.arange(len(motion.acceleration_g))
-    return np.asarray(np.interp(np.arange(0, times[-1] + dt_s / 2, dt_s), times, motion.acceleration_g))

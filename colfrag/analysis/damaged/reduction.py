@@ -1,6 +1,5 @@
 """Equations 11 to 14: the regression of drift on intensity, its fragilities, and how far damage lowers them."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -8,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from colfrag.analysis.demand.curves import IdaCurve
-from colfrag.analysis.demand.fits import Lognormal, linear_regression
+from colfrag.analysis.demand.fits import Lognormal
 from colfrag.analysis.demand.fragility_methods import RESAMPLES
+from colfrag.analysis.demand.regression import line_fragility, linear_regression
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class DemandLaw:
 
     def fragility(self, drift: float) -> Lognormal:
         """Equation 13, as a curve over the intensity."""
-        return Lognormal(math.exp((math.log(drift) - self.intercept) / self.slope), self.beta / self.slope)
+        return line_fragility(self.intercept, self.slope, self.beta, drift)
 
 
 def reduction_index(intact: Lognormal, damaged: Lognormal) -> float:

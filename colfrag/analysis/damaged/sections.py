@@ -13,7 +13,7 @@ from colfrag.analysis.columns.confinement import confinement
 from colfrag.analysis.columns.fibres import LayeredSection
 from colfrag.analysis.columns.moment_curvature import Equilibrium, Part
 from colfrag.analysis.damaged.fibre_damage import SectionDamage
-from colfrag.analysis.damaged.hinged_model import ELASTIC_SHARE, Skeleton
+from colfrag.analysis.damaged.skeleton_model import ELASTIC_SHARE, Skeleton
 from colfrag.analysis.frames import fibre_laws
 from colfrag.analysis.frames.fibre_laws import Concrete02
 from colfrag.domain.arrays import Floats
@@ -72,7 +72,7 @@ class DamagedSection:
             )
         ]
         left = areas * (1 - np.array(damage.bars))
-        parts.append(part(heights, left, lambda strain: fibre_laws.steel_stress_mpa(strain - plastic, yields)))
+        parts.append(part(heights, left, lambda strain: fibre_laws.steel02_stress_mpa(strain - plastic, yields)))
         return Equilibrium(layers.section.depth_mm, parts, self.axial_load_kn)
 
     def _resting_curvature(self) -> float:

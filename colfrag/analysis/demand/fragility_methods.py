@@ -12,7 +12,9 @@ import scipy
 
 from colfrag.analysis.demand import fits
 from colfrag.analysis.demand.fits import Lognormal
+from colfrag.analysis.demand.regression import Regression, bilinear_regression, line_fragility, linear_regression
 from colfrag.analysis.demand.samples import CapacitySample, CountSample, IdaSample, RunSample, Sample
+from colfrag.analysis.fragility.likelihood import INTERVAL
 from colfrag.domain.analysis_results import RecordCapacities, StripeCounts
 from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import AnalysisError
@@ -22,7 +24,6 @@ RESAMPLES = 300
 _FITTED_SHARE = 0.8
 #: If more records than this are stopped early, those that go on are the strong ones, and mislead a regression.
 _STOPPED_SHARE = 0.2
-INTERVAL = (0.05, 0.95)
 
 
 @dataclass(frozen=True)
@@ -131,16 +132,14 @@ def _require_exceedance(sample: RunSample | IdaSample) -> None:
         raise AnalysisError("it needs a capacity of the demand")
 
 
-def _by_regression(regress: Callable[[Floats, Floats], fits.Regression], sample: RunSample | IdaSample) -> Lognormal:
+def _by_regression(regress: Callable[[Floats, Floats], Regression], sample: RunSample | IdaSample) -> Lognormal:
     _require_exceedance(sample)
     intensity, demand = sample.runs
     is_usable = np.isfinite(demand) & (demand > 0)
     regression = regress(intensity[is_usable], demand[is_usable])
     if regression.knee is None and not sample.collapses.exceeded.any():
         intercept, slope = regression.coefficients.tolist()
-        fit = Lognormal(
-            math.exp(min((math.log(sample.capacity) - intercept) / slope, 700)), regression.sigmas[0] / slope
-        )
+        fit = line_fragility(intercept, slope, regression.sigmas[0], sample.capacity)
     else:
         grid = np.geomspace(intensity.min() / 5, 5 * intensity.max(), 600)
         collapse = _collapse_probability(sample.collapses, grid)
@@ -168,6 +167,6 @@ _METHODS: dict[str, Callable[[Any], Lognormal]] = {
     "empirical": _empirical,
     "binomial": _binomial,
     "stripe_moments": _stripe_moments,
-    "linear": partial(_by_regression, fits.linear_regression),
-    "bilinear": partial(_by_regression, fits.bilinear_regression),
+    "linear": partial(_by_regression, linear_regression),
+    "bilinear": partial(_by_regression, bilinear_regression),
 }

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from colfrag.analysis.demand import fits
-from colfrag.analysis.demand.fits import Lognormal, Regression
+from colfrag.analysis.demand.fits import Lognormal
+from colfrag.analysis.demand.regression import Regression, bilinear_regression, linear_regression
 from colfrag.domain.arrays import Floats
 from colfrag.domain.errors import AnalysisError
 
-EMPIRICAL, MOMENTS, LINEAR, BILINEAR = "empirical", "stripe_moments", "linear", "bilinear"
+EMPIRICAL, STRIPE_MOMENTS, LINEAR, BILINEAR = "empirical", "stripe_moments", "linear", "bilinear"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ def regressions(levels: Floats, demands: Floats) -> dict[str, Regression | str]:
     is_usable = demands > 0
     if is_usable.any(axis=0).sum() < 2:
         return dict.fromkeys((LINEAR, BILINEAR), "fewer than two intensities bring any demand")
-    for method, regress in ((LINEAR, fits.linear_regression), (BILINEAR, fits.bilinear_regression)):
+    for method, regress in ((LINEAR, linear_regression), (BILINEAR, bilinear_regression)):
         try:
             found[method] = regress(np.broadcast_to(levels, demands.shape)[is_usable], demands[is_usable])
         except AnalysisError as error:
@@ -47,7 +48,7 @@ def stripe_curves(levels: Floats, demands: Floats, capacities: Sequence[float]) 
         empirical = np.array([(stripe >= capacity).mean() for stripe in stripes])
         curves = {
             EMPIRICAL: empirical,
-            MOMENTS: np.array([fits.stripe_exceedance(stripe, capacity) for stripe in stripes]),
+            STRIPE_MOMENTS: np.array([fits.stripe_exceedance(stripe, capacity) for stripe in stripes]),
             **{name: one if isinstance(one, str) else one.exceedance(levels, capacity) for name, one in lines.items()},
         }
         for method, curve in curves.items():

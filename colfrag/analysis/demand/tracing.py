@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
+from colfrag.domain.keys import rounded
 from colfrag.domain.motion import Motion
 from colfrag.domain.response import Response, RunStatus
 
@@ -28,7 +29,7 @@ def _with(runs: Runs, status: RunStatus) -> list[float]:
 
 
 def _rounded(intensity: float) -> float:
-    return float(f"{intensity:.4g}")
+    return rounded([intensity], 4)[0]
 
 
 @dataclass(frozen=True)

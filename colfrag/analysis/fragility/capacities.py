@@ -6,7 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import NormalDist
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from colfrag.analysis.fragility.sample import LognormalFit, trend_factor
+from colfrag.domain.arrays import Floats
 from colfrag.domain.limit_states import IMPLIED_BY, LimitState
 
 #: Successive states, each of which implies the one before.
@@ -51,14 +55,16 @@ def capacities(
 
 
 def exceedance_probabilities(found: Mapping[LimitState, Capacity], displacement_mm: float) -> dict[LimitState, float]:
-    """Return the probability of reaching each state.
-
-    Curves with different betas cross in their tails, so each is raised to those of the states that imply it.
-    """
+    """Return the probability of reaching each state."""
     alone = {state: capacity.probability(displacement_mm) for state, capacity in found.items()}
+    return {state: float(probability) for state, probability in uncrossed(alone).items()}
+
+
+def uncrossed(alone: Mapping[LimitState, ArrayLike]) -> dict[LimitState, Floats]:
+    """Curves with different betas cross in their tails, so each is raised to those of the states that imply it."""
     return {
-        state: max([probability, *(alone[later] for later in IMPLIED_BY.get(state, ()) if later in alone)])
-        for state, probability in alone.items()
+        state: np.array([alone[other] for other in (state, *IMPLIED_BY.get(state, ())) if other in alone]).max(axis=0)
+        for state in alone
     }
 
 

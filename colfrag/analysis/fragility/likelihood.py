@@ -5,11 +5,12 @@ A bootstrap resample and a series left out are both just weights on the same obs
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
-from colfrag.domain.arrays import Floats
+from colfrag.domain.arrays import Flags, Floats
 
-Flags = NDArray[np.bool_]
+#: The quantiles that bound every interval.
+INTERVAL = (0.05, 0.95)
+
 
 _LEAST_SPREAD = 1e-6
 

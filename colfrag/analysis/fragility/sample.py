@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colfrag.analysis.fragility.covariates import COVARIATES
-from colfrag.analysis.fragility.likelihood import Flags, fit_normal, least_squares
-from colfrag.domain.arrays import Floats
+from colfrag.analysis.fragility.likelihood import fit_normal, least_squares
+from colfrag.domain.arrays import Flags, Floats
 from colfrag.domain.calibration import Trend
 
 FEWEST_OBSERVATIONS = 5

@@ -98,8 +98,8 @@ class SwayingFrame:
 class _FrameShaking(Shaking):
     """With a degraded unloading stiffness, OpenSees's Hysteretic can reload a little low and then jump to its envelope.
 
-    A step that ends in that gap has no equilibrium, however short it is. So it may leave a small moment unbalanced at a
-    hinge, which the next step takes up.
+    A step that ends in that gap has no equilibrium, however short it is. So it may leave unbalanced up to 15% of the
+    strongest hinge's yield moment, which the next step takes up. Otherwise the run would begin again with finer steps.
     """
 
     def __init__(self, ops: ModuleType, plan: Plan, moment_nmm: float) -> None:

@@ -1,21 +1,24 @@
 """The Concrete02 and Steel02 of a frame's fibres, for OpenSees and as curves. Here compression is positive."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from colfrag.analysis.columns.confinement import confinement
-from colfrag.analysis.columns.description import Material
 from colfrag.analysis.columns.materials import STEEL_MODULUS_MPA, STEEL_ULTIMATE_STRAIN, unconfined_concrete
+from colfrag.analysis.columns.opensees_materials import (
+    CONCRETE_RELOADING,
+    STEEL_ROUNDING,
+    concrete02,
+    cracking_stress_mpa,
+    steel02,
+)
+from colfrag.analysis.solver.commands import Material
 from colfrag.domain.arrays import Floats
 from colfrag.domain.column import Bar, Section
 
 _RESIDUAL = 0.2
-#: The reloading modulus at the crushing strain, over the first.
-_RELOADING = 0.1
-_TENSION_SOFTENING_STRAIN = 0.002
-_HARDENING, _ROUNDING = 0.01, 18.0
+_HARDENING = 0.01
 
 
 @dataclass(frozen=True)
@@ -39,22 +42,21 @@ class Concrete02:
 
     def reloading_modulus_mpa(self, largest_strain: Floats) -> Floats:
         """Yassin's rule: every line of reloading aims away from one point on the first tangent."""
-        focus = (_RESIDUAL * self.strength_mpa / self.modulus_mpa - _RELOADING * self.crushing_strain) / (
-            1 - _RELOADING
+        focus = (_RESIDUAL * self.strength_mpa / self.modulus_mpa - CONCRETE_RELOADING * self.crushing_strain) / (
+            1 - CONCRETE_RELOADING
         )
         return (self.stress_mpa(largest_strain) - self.modulus_mpa * focus) / (largest_strain - focus)
 
     @property
     def material(self) -> Material:
         compression = (-self.strength_mpa, -self.peak_strain, -_RESIDUAL * self.strength_mpa, -self.crushing_strain)
-        tension = (self.tension_mpa, self.tension_mpa / _TENSION_SOFTENING_STRAIN)
-        return Material("Concrete02", (*compression, _RELOADING, *tension))
+        return concrete02(compression, self.tension_mpa)
 
 
 def concrete_laws(section: Section) -> tuple[Concrete02, Concrete02]:
     """Return the core, which keeps 80% of its confined strength at its ultimate strain, and the cover."""
     plain, confined = section.concrete_strength_mpa, confinement(section)
-    modulus, tension = unconfined_concrete(plain).modulus_mpa, 0.33 * math.sqrt(plain)
+    modulus, tension = unconfined_concrete(plain).modulus_mpa, cracking_stress_mpa(section)
     cover = Concrete02(plain, modulus, 6 * plain / modulus, tension)
     peak = 2 * confined.confined_strength_mpa / modulus
     crushing = max(peak + 4 * (confined.ultimate_strain - peak), 3 * peak)
@@ -62,13 +64,13 @@ def concrete_laws(section: Section) -> tuple[Concrete02, Concrete02]:
 
 
 def steel_material(bar: Bar) -> Material:
-    return Material("Steel02", (bar.yield_mpa, STEEL_MODULUS_MPA, _HARDENING, _ROUNDING, 0.925, 0.15))
+    return steel02(bar, _HARDENING)
 
 
-def steel_stress_mpa(strain: Floats, yield_mpa: Floats) -> Floats:
+def steel02_stress_mpa(strain: Floats, yield_mpa: Floats) -> Floats:
     """Return Menegotto and Pinto's curve of first loading."""
     ratio = strain * STEEL_MODULUS_MPA / yield_mpa
-    rounded = ratio / (1 + np.abs(ratio) ** _ROUNDING) ** (1 / _ROUNDING)
+    rounded = ratio / (1 + np.abs(ratio) ** STEEL_ROUNDING) ** (1 / STEEL_ROUNDING)
     return np.asarray(yield_mpa * (_HARDENING * ratio + (1 - _HARDENING) * rounded))
 
 

@@ -10,12 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from colfrag.analysis.columns.description import Fibre, Material
 from colfrag.analysis.columns.materials import STEEL_MODULUS_MPA
 from colfrag.analysis.frames.fibre_laws import concrete_laws, steel_material
 from colfrag.analysis.frames.hinges import Hinge
-from colfrag.analysis.frames.opensees_frames import Gauged, floor_commands, node_numbers, pattern, push_plan
+from colfrag.analysis.frames.opensees_frames import LINEAR, P_DELTA, Gauged, floor_commands, node_numbers, push_plan
 from colfrag.analysis.frames.sections import bent_both_ways
+from colfrag.analysis.solver.commands import Fibre, Material, fibre_section, load_pattern
 from colfrag.analysis.solver.stepping import Command, Plan
 from colfrag.domain.arrays import Floats
 from colfrag.domain.column import Section
@@ -23,7 +23,6 @@ from colfrag.domain.frame import BeamSection, Frame, Joint, Member
 
 #: The places of the end sections among a member's six.
 END_SECTIONS = (1, 6)
-_LINEAR, _P_DELTA = 1, 2
 #: Layers of the core and of each cover.
 END_LAYERS, _INNER_LAYERS = (12, 2), (6, 1)
 _ELASTIC_STEEL = Material("Elastic", (STEEL_MODULUS_MPA,))
@@ -79,8 +78,6 @@ class FibreFrame:
         return node_numbers(self.frame, beams)
 
     def _members(self) -> Iterator[Command]:
-        yield "geomTransf", ("Linear", _LINEAR)
-        yield "geomTransf", ("PDelta", _P_DELTA)
         materials: dict[Material, int] = {}
         for place, member in enumerate(self.frame.members):
             outer, inner = 2 * place + 1, 2 * place + 2
@@ -89,31 +86,21 @@ class FibreFrame:
                 between = [
                     replace(one, material=_ELASTIC_STEEL) if one.material.law == "Steel02" else one for one in between
                 ]
-            yield from _section(outer, section_fibres(member.section, END_LAYERS), member.count, materials)
-            yield from _section(inner, between, member.count, materials)
+            yield from fibre_section(outer, section_fibres(member.section, END_LAYERS), materials, member.count)
+            yield from fibre_section(inner, between, materials, member.count)
             start, end, length = self._nodes[member.start], self._nodes[member.end], hinge_length_mm(member)
             if not member.is_column:
                 yield "node", (self._nodes[place], *self.frame.joints[member.end])
                 yield "equalDOF", (end, self._nodes[place], 2, 3)
                 end = self._nodes[place]
-            tag, geometry = place + 1, _P_DELTA if member.is_column else _LINEAR
+            tag, geometry = place + 1, P_DELTA if member.is_column else LINEAR
             yield "beamIntegration", ("HingeRadau", tag, outer, length, outer, length, inner)
             yield "element", ("forceBeamColumn", tag, start, end, geometry, tag, "-iter", 10, _ELEMENT_TOLERANCE)
 
     def _gravity(self) -> Iterator[Command]:
-        yield from pattern(1)
+        yield from load_pattern(1)
         for joint, load in self.frame.joint_loads_n.items():
             yield "load", (self._nodes[joint], 0.0, -load, 0.0)
         for tag, member in enumerate(self.frame.members, 1):
             if member.load_kn_per_m:
                 yield "eleLoad", ("-ele", tag, "-type", "-beamUniform", -member.count * member.load_kn_per_m)
-
-
-def _section(tag: int, fibres: list[Fibre], count: int, materials: dict[Material, int]) -> Iterator[Command]:
-    for material in (fibre.material for fibre in fibres):
-        if material not in materials:
-            materials[material] = len(materials) + 1
-            yield "uniaxialMaterial", (material.law, materials[material], *material.parameters)
-    yield "section", ("Fiber", tag)
-    for fibre in fibres:
-        yield "fiber", (fibre.height_mm, 0.0, count * fibre.area_mm2, materials[fibre.material])

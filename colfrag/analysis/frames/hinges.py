@@ -20,13 +20,13 @@ from colfrag.domain.keys import rounded
 #: The strength would be gone at 3.5 times the rotation of the cap, so 20% of it is gone at this multiple.
 _ULTIMATE_OVER_CAP = 1.5
 _RESIDUAL = 0.05
-_HINGE_OVER_DEPTH = 0.5
+HINGE_OVER_DEPTH = 0.5
 
-EUROCODE, TESTS, RAISED = "eurocode_8_3", "conditional_average", "raised_above_yield"
+EUROCODE, TESTS, RAISED, GIVEN = "eurocode_8_3", "conditional_average", "raised_above_yield", "given"
 
 
 @dataclass(frozen=True)
-class Backbone:
+class HingeBackbone:
     """Bilinear up to the cap, and then falling through 80% of it at the ultimate rotation. All are magnitudes."""
 
     yield_moment_knm: float
@@ -48,7 +48,7 @@ class Backbone:
 
 
 #: Under a positive and under a negative moment.
-Hinge = tuple[Backbone, Backbone]
+Hinge = tuple[HingeBackbone, HingeBackbone]
 
 
 def section_load_kn(member: Member, forces: GravityForces) -> float:
@@ -117,15 +117,15 @@ def _bending(section: Section | BeamSection, axial_load_kn: float, span_mm: floa
     return [ways[0], ways[-1]]
 
 
-def _backbone(way: _Bending, rigidity: float, span_mm: float, ultimate: float, source: str) -> Backbone:
+def _backbone(way: _Bending, rigidity: float, span_mm: float, ultimate: float, source: str) -> HingeBackbone:
     """The cap's moment is the most that the section bears on the way to the cap's rotation."""
     flexibility = 1e6 * span_mm / (3 * rigidity)
     at_yield = way.moments_knm[0]
     plastic = max(ultimate / _ULTIMATE_OVER_CAP - flexibility * at_yield, 0)
-    curvature = way.curvatures[0] + plastic / (_HINGE_OVER_DEPTH * way.depth_mm)
+    curvature = way.curvatures[0] + plastic / (HINGE_OVER_DEPTH * way.depth_mm)
     passed = np.interp(np.minimum(way.curvatures, curvature), way.curvatures, way.moments_knm)
     at_cap = max(float(passed.max()), 1.001 * at_yield)
     cap = max(ultimate / _ULTIMATE_OVER_CAP, 1.1 * flexibility * at_cap)
     values = (at_yield, flexibility * at_yield, at_cap, cap, max(ultimate, 1.2 * cap))
     my, ry, mc, rc, ru = rounded(values)
-    return Backbone(my, ry, mc, rc, ru, source if ultimate >= 1.2 * cap else RAISED)
+    return HingeBackbone(my, ry, mc, rc, ru, source if ultimate >= 1.2 * cap else RAISED)

@@ -7,10 +7,12 @@ from typing import Protocol
 
 from colfrag.analysis.frames.hinges import Hinge
 from colfrag.analysis.frames.limit_states import Judged
+from colfrag.analysis.solver.commands import load_pattern
 from colfrag.analysis.solver.stepping import Command, Plan
 from colfrag.domain.arrays import Floats
 from colfrag.domain.frame import Frame, Joint
 
+LINEAR, P_DELTA = 1, 2
 _TOLERANCE = 1e-6
 _LATERAL = 2
 _NODES_A_FLOOR = 10_000
@@ -60,6 +62,8 @@ def node_numbers(frame: Frame, others: Mapping[int, Joint]) -> dict[Joint | int,
 def floor_commands(frame: Frame, nodes: Mapping[Joint | int, int]) -> Iterator[Command]:
     yield "wipe", ()
     yield "model", ("basic", "-ndm", 2, "-ndf", 3)
+    yield "geomTransf", ("Linear", LINEAR)
+    yield "geomTransf", ("PDelta", P_DELTA)
     for joint, place in frame.joints.items():
         node, leader = nodes[joint], nodes[1, joint[1], 1]
         yield "node", (node, *place)
@@ -71,13 +75,9 @@ def floor_commands(frame: Frame, nodes: Mapping[Joint | int, int]) -> Iterator[C
             yield "mass", (node, frame.floor_masses_t[joint[1] - 1], 0.0, 0.0)
 
 
-def pattern(tag: int) -> list[Command]:
-    return [("timeSeries", ("Linear", tag)), ("pattern", ("Plain", tag, tag))]
-
-
 def push_plan(build: list[Command], floor_nodes: list[int], lateral_pattern: Floats, hinges: Sequence[Hinge]) -> Plan:
     shares = (1e3 * lateral_pattern / lateral_pattern.sum()).tolist()
-    lateral = pattern(_LATERAL)
+    lateral = load_pattern(_LATERAL)
     lateral += [("load", (node, share, 0.0, 0.0)) for node, share in zip(floor_nodes, shares, strict=True)]
     # The norm mixes forces and moments. This much is a small force too, being a moment over a member's length.
     weakest = min(way.yield_moment_knm for hinge in hinges for way in hinge)

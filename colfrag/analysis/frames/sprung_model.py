@@ -7,15 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from colfrag.analysis.columns.description import Material
 from colfrag.analysis.frames.hinges import Hinge
-from colfrag.analysis.frames.opensees_frames import Gauged, floor_commands, node_numbers, pattern, push_plan
+from colfrag.analysis.frames.opensees_frames import LINEAR, P_DELTA, Gauged, floor_commands, node_numbers, push_plan
 from colfrag.analysis.frames.sections import gross_section
+from colfrag.analysis.solver.commands import Material, load_pattern
 from colfrag.analysis.solver.stepping import Command, Plan
 from colfrag.domain.arrays import Floats
 from colfrag.domain.frame import Frame, Joint, Member
-
-_LINEAR, _P_DELTA = 1, 2
 
 #: Moments in kN m and rotations, as magnitudes.
 Corners = Sequence[tuple[float, float]]
@@ -86,8 +84,6 @@ class SprungFrame(ABC):
         return node_numbers(self.frame, dict(zip(self.springs, ends, strict=True)))
 
     def _members(self) -> Iterator[Command]:
-        yield "geomTransf", ("Linear", _LINEAR)
-        yield "geomTransf", ("PDelta", _P_DELTA)
         for place, member in enumerate(self.frame.members):
             start, end, sprung = 2 * place + 1, 2 * place + 2, self.sprung(place)
             yield from self._spring(start, member.start, member, sprung.start)
@@ -96,7 +92,7 @@ class SprungFrame(ABC):
             gross = gross_section(member.section)
             inertia = sprung.rigidity_nmm2 / gross.modulus_mpa
             section = (gross.area_mm2, member.count * gross.modulus_mpa, inertia, near, near, far)
-            tag, geometry = len(self.springs) + place + 1, _P_DELTA if member.is_column else _LINEAR
+            tag, geometry = len(self.springs) + place + 1, P_DELTA if member.is_column else LINEAR
             yield "element", ("ModElasticBeam2d", tag, self._nodes[start], self._nodes[end], *section, geometry)
 
     def _spring(self, tag: int, joint: Joint, member: Member, spring: Spring) -> Iterator[Command]:
@@ -117,7 +113,7 @@ class SprungFrame(ABC):
         yield "element", ("zeroLength", tag, *ends, "-mat", tag, "-dir", 3)
 
     def _gravity(self) -> Iterator[Command]:
-        yield from pattern(1)
+        yield from load_pattern(1)
         for joint, load in self.frame.gravity_loads_n.items():
             yield "load", (self._nodes[joint], 0.0, -load, 0.0)
         for place, member in enumerate(self.frame.members):

@@ -32,6 +32,10 @@ def epicentral_distances_km(source: Source, site: Place | None) -> tuple[Floats,
     return ((radii[1:] + radii[:-1]) / 2)[shares > 1e-12], shares[shares > 1e-12]
 
 
+def distance_km(place: Place, site: Place) -> float:
+    return float(np.abs(_on_a_map_km(np.array([place]), site))[0])
+
+
 def _on_a_map_km(places: Floats, site: Place) -> _Points:
     """Return places as complex numbers on a map about the site that keeps distance and direction from it."""
     east, latitude, own = np.radians(places[:, 0] - site[0]), np.radians(places[:, 1]), np.radians(site[1])

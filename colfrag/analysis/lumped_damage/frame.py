@@ -9,7 +9,7 @@ import numpy as np
 
 from colfrag.analysis.frames import elastic
 from colfrag.analysis.frames.elastic import GravityForces, Mode
-from colfrag.analysis.frames.hinges import Backbone, Hinge, section_load_kn
+from colfrag.analysis.frames.hinges import GIVEN, Hinge, HingeBackbone, section_load_kn
 from colfrag.analysis.frames.pushover import FramePushover, PushEnd, judged_push, roof_targets_mm
 from colfrag.analysis.frames.responses import judged_response, time_steps
 from colfrag.analysis.frames.sections import gross_section
@@ -58,13 +58,13 @@ def with_given_hinge(
 def judging_hinge(plain: Hinge, laws: MemberLaws, *, is_given: bool) -> Hinge:
     """Return the hinge of lumped plasticity with this law's moments. A given law may bring its cap forward."""
 
-    def backbone(way: Backbone, law: DamageLaw) -> Backbone:
+    def backbone(way: HingeBackbone, law: DamageLaw) -> HingeBackbone:
         at_yield = law.flexibility * (law.k0 - law.yielding / 2)
         at_peak = law.flexibility * law.ultimate * (1 / (1 - law.ultimate_damage) - 1 / 2) + law.ultimate_plastic
         share = min(at_peak / way.cap_rotation, 1) if is_given else 1
         values = (law.yielding, at_yield, law.ultimate, share * way.cap_rotation, share * way.ultimate_rotation)
         my, ry, mc, rc, ru = rounded(values)
-        return Backbone(my, ry, mc, rc, ru, "given" if share < 1 else way.ultimate_source)
+        return HingeBackbone(my, ry, mc, rc, ru, GIVEN if share < 1 else way.ultimate_source)
 
     return backbone(plain[0], laws.positive), backbone(plain[1], laws.negative)
 

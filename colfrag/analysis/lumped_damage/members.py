@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from colfrag.analysis.columns.shear import shear_strength_n
-from colfrag.analysis.frames.hinges import yielding_curve
+from colfrag.analysis.frames.hinges import HINGE_OVER_DEPTH, yielding_curve
 from colfrag.analysis.frames.sections import bent_both_ways, gross_section
 from colfrag.analysis.lumped_damage.element import LAW, Records
 from colfrag.analysis.lumped_damage.laws import DamageLaw
@@ -17,7 +17,6 @@ from colfrag.domain.frame import BeamSection
 from colfrag.domain.keys import rounded
 from colfrag.domain.models import ModelSettings
 
-_HINGE_OVER_DEPTH = 0.5
 #: Times the root of the strength in MPa, after ACI 318: the modulus of rupture, and the stress of diagonal cracking.
 _RUPTURE, _DIAGONAL_CRACKING = 0.62, 0.17
 #: A law needs its three points apart, so the lower ones give way.
@@ -54,7 +53,7 @@ def member_laws(
             rupture * gross.inertia_mm4 / (section.depth_mm / 2 + side * gross.centroid_mm) / 1e6,
             first_yield.moment_knm,
             ultimate,
-            (last.curvature_per_mm - first_yield.curvature_per_mm) * _HINGE_OVER_DEPTH * section.depth_mm,
+            (last.curvature_per_mm - first_yield.curvature_per_mm) * HINGE_OVER_DEPTH * section.depth_mm,
         )
         points = _apart(*found)
         is_adjusted |= points != found

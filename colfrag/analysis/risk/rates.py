@@ -9,10 +9,11 @@ import numpy as np
 
 from colfrag.analysis.demand.demand_model import DemandModel
 from colfrag.analysis.demand.fits import Lognormal
+from colfrag.analysis.fragility.capacities import uncrossed
 from colfrag.analysis.hazard.curves import annual_rate, positive_part
 from colfrag.domain.arrays import Floats
 from colfrag.domain.hazard import HazardCurve
-from colfrag.domain.limit_states import COLLAPSE, IMPLIED_BY, LimitState
+from colfrag.domain.limit_states import COLLAPSE, LimitState
 
 _LEVELS_IN_A_DECADE = 80
 #: The edges of the bins of drift that are summed over.
@@ -59,11 +60,7 @@ def state_fragilities(demand: DemandModel, capacities: Mapping[LimitState, Logno
 def _damage_in_bins(capacities: Mapping[LimitState, Lognormal]) -> dict[LimitState, Floats]:
     """Return P[state | drift] in each bin, and beyond the last. No state is rarer than one that implies it."""
     drifts = np.append(np.sqrt(DRIFTS[1:] * DRIFTS[:-1]), DRIFTS[-1])
-    alone = {state: capacity.probability(drifts) for state, capacity in capacities.items()}
-    return {
-        state: np.max([alone[other] for other in (state, *IMPLIED_BY.get(state, ())) if other in alone], axis=0)
-        for state in alone
-    }
+    return uncrossed({state: capacity.probability(drifts) for state, capacity in capacities.items()})
 
 
 @dataclass(frozen=True, eq=False)

@@ -111,7 +111,7 @@ def _rates(values: Floats, kind: Exceedance | None, years: float | None) -> Floa
 def _stated_measure(channel: Channel) -> IntensityMeasure | None:
     found = re.search(
         r"(?i)pg[av]|(?:avg|p)?sa\s*(?:\([^)]*\d[^)]*\)|[0-9]+p[0-9]+)",
-        unicodedata.normalize("NFKC", channel.title).replace("_", ""),
+        re.sub(r"(?<!\d)_|_(?!\d)", "", unicodedata.normalize("NFKC", channel.title)),
     )
     return find_intensity_measure(found[0]) if found else None
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from colfrag.analysis.damaged.hinged_model import Skeleton
+from colfrag.analysis.damaged.skeleton_model import Skeleton
 from colfrag.analysis.demand.fits import Lognormal
 from colfrag.domain.arrays import Floats
 from colfrag.domain.frame import CONTROL, DAMAGED, INTACT

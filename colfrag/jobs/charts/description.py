@@ -1,5 +1,6 @@
 """A figure as a plain description, which any library can draw."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -89,3 +90,10 @@ def spoken(name: str) -> str:
 
 def state_line(state: str, x: ArrayLike, y: ArrayLike) -> Line:
     return Line(x, y, spoken(state), *STATE_STYLES[state])
+
+
+def figure(value: float | None) -> str:
+    """Return three significant digits, which is more than any result here is good for, or a dash."""
+    if value is None or math.isnan(value):
+        return "\u2013"
+    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"

@@ -104,7 +104,8 @@ def _hazard(tables: Tables, measure: str) -> Chart:
     if row.get("power_law_rate") is not None:
         lines.append(Line(levels, row["power_law_rate"], "Power law", BLUE, "dashed"))
         lines.append(Line(levels, -row["power_law_derivative"], "Power law's derivative", VERMILION, "dashed"))
-        caption += f" The power law has k0 = {study['power_law_k0']:.3g} and k = {study['power_law_k']:.3g}."
+        caption += f" The power law has k0 = {study['power_law_k0']:.3g} "
+        caption += f"and k = {study['power_law_k']:.3g}, for {study['unit']}."
     last = levels[min(np.searchsorted(-rates, -_LEAST_RATE), len(levels) - 1)]
     y = Axis("Rate of exceedance (1/year)", True, max(rates[-1] / 10, min(_LEAST_RATE, rates[0] / 1e3)), 100 * rates[0])
     return Chart("Hazard", caption, Axis(measure, True, levels[0], max(last, levels[1])), y, lines)

@@ -23,6 +23,7 @@ from colfrag.jobs.studies import (
     rows,
 )
 from colfrag.jobs.studies.damaged import DamagedStudy
+from colfrag.jobs.studies.hinge_tests import tests_as_json
 from colfrag.jobs.studies.ida import Runner
 from colfrag.jobs.studies.inputs import StudyInputs, read_inputs
 from colfrag.jobs.studies.mainshocks import Shocks
@@ -94,7 +95,7 @@ def run_study(
         notes.assumptions += _GENERAL_ASSUMPTIONS
         for kind, details in (("warning", notes.warnings), ("assumption", notes.assumptions)):
             tables["study_notes"] += [{"kind": kind, "detail": detail} for detail in details]
-        hinge_tests = frames.tests_as_json(own) if isinstance(own := inputs.structure, frames.DescribedFrame) else None
+        hinge_tests = tests_as_json(own.tests) if isinstance(own := inputs.structure, frames.DescribedFrame) else None
         origin = {"job_key": job.key, "inputs_key": inputs.key, "hinge_tests": hinge_tests}
         tables["study_origins"].append({**options, **origin, "verify": verify, "is_final": not runner.mishaps})
         tables["study_cache_keys"] += [{"cache_key": key} for key in sorted(runner.keys)]

@@ -18,9 +18,9 @@ from colfrag.domain.errors import InputError
 from colfrag.domain.models import ModelSettings
 from colfrag.domain.specimen import IssueKind
 from colfrag.domain.units import GRAVITY_MM_PER_S2
+from colfrag.ingest.column_files import describe_column, read_column
 from colfrag.ingest.study_files import Study
 from colfrag.ingest.text import naming
-from colfrag.ingest.toml_files import describe_column, read_column
 from colfrag.ingest.values import specimen_id
 from colfrag.jobs.catalogue import current_catalogue
 from colfrag.jobs.studies.notes import Notes

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from colfrag.analysis.damaged.hinged_model import HingedMember, SkeletonFrame
-from colfrag.analysis.damaged.mainshock import REST_S, Aftermath, Sequenced, hinged_members
+from colfrag.analysis.damaged.mainshock import Aftermath, skeleton_members
+from colfrag.analysis.damaged.sequence import REST_S, Sequenced
+from colfrag.analysis.damaged.skeleton_model import SkeletonFrame, SkeletonMember
 from colfrag.analysis.demand.tracing import DriftLadder, OneRun, Structure
 from colfrag.analysis.frames.dynamics import SwayingFrame
 from colfrag.analysis.frames.elastic import ElasticState, Mode
@@ -69,7 +70,7 @@ class DamagedStudy:
         own = left[given.scale]
         if own.status is RunStatus.FAILED:
             raise SolverError(f"The run of the mainshock did not converge, so its damage is unknown: {own.reason}.")
-        control = hinged_members(frame, self.elastic.gravity)
+        control = skeleton_members(frame, self.elastic.gravity)
         self.notes.warnings += mainshock_notes.of_the_frame(self.model, self.elastic.gravity)
         for scale, one in left.items():
             self.notes.warnings += mainshock_notes.of_a_mainshock(frame, scale, one, control)
@@ -80,7 +81,7 @@ class DamagedStudy:
         rows += mainshock_rows.skeleton_rows(control, own.members)
         if own.members:
             rows += self._verification(self.shocks.aftershock or motions[0], control, own)
-        models: dict[tuple[str, float | None], tuple[HingedMember, ...] | None]
+        models: dict[tuple[str, float | None], tuple[SkeletonMember, ...] | None]
         models = {(INTACT, None): None, (CONTROL, None): control}
         models |= {(DAMAGED, scale): one.members for scale, one in left.items() if one.members}
         planned = [self._trace(motion) for motion in motions]
@@ -107,7 +108,7 @@ class DamagedStudy:
             **run_counts([trace for ida in self.idas for trace in ida.traces]),
         }
 
-    def _structure(self, members: tuple[HingedMember, ...] | None) -> SwayingFrame:
+    def _structure(self, members: tuple[SkeletonMember, ...] | None) -> SwayingFrame:
         given = self.study.settings.dynamics
         model = SkeletonFrame(self.model.frame, self.model.hinges, members) if members else self.model
         return SwayingFrame(model, self.elastic.modes[0].period_s, given.damping_ratio, given.collapse_drift)
@@ -121,7 +122,7 @@ class DamagedStudy:
         return Trace(motion, own, DriftLadder(scale * own, min(drifts), max(drifts)))
 
     def _verification(
-        self, aftershock: Motion, control: tuple[HingedMember, ...], left: Aftermath
+        self, aftershock: Motion, control: tuple[SkeletonMember, ...], left: Aftermath
     ) -> Iterator[TableRow]:
         structures: dict[str, Structure] = {
             "sequence": Sequenced(self._structure(None), self.shocks.mainshock, self.given.scale),

@@ -11,7 +11,7 @@ from colfrag.analysis.frames.elastic import ElasticState, elastic_state
 from colfrag.analysis.frames.fibre_model import FibreFrame
 from colfrag.analysis.frames.hinges import member_hinges
 from colfrag.analysis.frames.limit_states import Judged
-from colfrag.analysis.frames.opensees_model import HingedFrame
+from colfrag.analysis.frames.lumped_plasticity import LumpedPlasticityFrame
 from colfrag.analysis.frames.pushover import FramePushover, push_over
 from colfrag.analysis.lumped_damage.frame import LumpedDamageFrame, judging_hinge, section_laws, with_given_hinge
 from colfrag.analysis.lumped_damage.members import MemberLaws
@@ -47,7 +47,7 @@ def build(study: Study, frame: Frame, tests: ConditionalAverage | None, notes: N
 
 def _lumped_plasticity(study: Study, frame: Frame, tests: ConditionalAverage | None, notes: Notes) -> FrameModel:
     given, elastic = study.settings.dynamics, _checked(elastic_state(frame))
-    model, mode = HingedFrame(frame, tuple(member_hinges(frame, elastic.gravity, tests))), elastic.modes[0]
+    model, mode = LumpedPlasticityFrame(frame, tuple(member_hinges(frame, elastic.gravity, tests))), elastic.modes[0]
     if study.settings.model == "lumped_damage" and not study.settings.given("frame_model"):
         notes.warnings.append('model gives only the columns\' own states. Did you mean frame_model = "lumped_damage"?')
     notes.assumptions += [

@@ -1,18 +1,16 @@
-"""A study's frame: its description, the tests behind its columns' hinges, and then its model and pushover."""
+"""A study's frame: its description, and then its model and pushover."""
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-
-from pydantic import TypeAdapter
 
 from colfrag.analysis.columns.any_model import predict
 from colfrag.analysis.demand.equivalent_oscillator import EquivalentOscillator, idealise
 from colfrag.analysis.fragility import assessment
-from colfrag.analysis.frames import conditional_average, eurocode, hinges
+from colfrag.analysis.frames import eurocode, hinges
 from colfrag.analysis.frames.conditional_average import ConditionalAverage, TestedRotation
 from colfrag.analysis.frames.elastic import ElasticState
 from colfrag.analysis.frames.limit_states import Judged, hinge_states
@@ -25,16 +23,13 @@ from colfrag.domain.frame import Frame
 from colfrag.domain.limit_states import FrameState
 from colfrag.ingest.frame_files import describe_frame, read_frame
 from colfrag.ingest.study_files import Study
-from colfrag.jobs.catalogue import current_catalogue
 from colfrag.jobs.studies import frame_models, frame_rows
 from colfrag.jobs.studies.frame_rows import ColumnCapacities
+from colfrag.jobs.studies.hinge_tests import tested_rotations
 from colfrag.jobs.studies.notes import Notes, some_of
 from colfrag.jobs.studies.structures import Modelled, drift_capacities, study_coefficients
 from colfrag.jobs.workers import Workers
-from colfrag.warehouse.connection import reading
-from colfrag.warehouse.studies import strength_losses_mm
 
-_AS_JSON = TypeAdapter(list[TestedRotation])
 _FIRST_MODE_SHARE = 0.7
 _ASSUMPTIONS = (
     "lengths are between centre lines, and bases are fixed. Joints, infills, torsion and hinges inside a span are not "
@@ -85,41 +80,6 @@ def describe(study: Study, database: Path, notes: Notes) -> DescribedFrame:
     notes.warnings += described.warnings
     tests = [] if study.settings.mainshock else tested_rotations(database, notes)
     return DescribedFrame(described.name, described.frame, coefficients, tests)
-
-
-def tested_rotations(database: Path, notes: Notes) -> list[TestedRotation]:
-    """Return the real cyclic tests without a lap splice that lost 20% of their strength, if they are enough."""
-    if not database.exists():
-        return []
-    with reading(database) as connection:
-        specimens, (losses, waiting) = current_catalogue(connection).specimens, strength_losses_mm(connection)
-    if waiting:
-        notes.warnings.append(f"{waiting} tests have no metrics, and do not count yet. Run `colfrag recalibrate`")
-    tests = [
-        TestedRotation(one.series, one.column, losses[one.specimen_id] / one.column.measured_length_mm)
-        for one in specimens
-        if one.specimen_id in losses and one.column and not one.column.splice_length_mm
-        if not (one.is_synthetic or one.excluded_because or one.same_test_as or one.history_suspicion)
-    ]
-    series = len({test.series for test in tests})
-    return (
-        tests if len(tests) >= conditional_average.FEWEST_TESTS and series >= conditional_average.FEWEST_SERIES else []
-    )
-
-
-def tests_as_json(described: DescribedFrame) -> str:
-    return _AS_JSON.dump_json(described.tests).decode()
-
-
-def with_earlier_tests(described: DescribedFrame, text: str, notes: Notes) -> DescribedFrame:
-    """Other tests would give other hinges, and every dynamic analysis would have to be repeated."""
-    earlier = _AS_JSON.validate_json(text)
-    if earlier != described.tests:
-        notes.warnings.append(
-            f"the hinges are those of the study's first run, when {len(earlier)} tests could be used for them. The "
-            f"tests have changed, and {len(described.tests)} can now: `colfrag assess` makes the hinges anew"
-        )
-    return replace(described, tests=earlier)
 
 
 def _model(study: Study, described: DescribedFrame, workers: Workers, notes: Notes) -> Modelled:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from colfrag.analysis.hazard.cornell_mcguire import hazard_curve
 from colfrag.analysis.hazard.curves import fit_power_law, positive_part
-from colfrag.analysis.hazard.distances import epicentral_distances_km
+from colfrag.analysis.hazard.distances import distance_km, epicentral_distances_km
 from colfrag.domain.errors import InputError
 from colfrag.domain.hazard import HazardCurve, IntensityMeasure, intensity_measure
 from colfrag.domain.read_options import Subject
@@ -19,7 +19,6 @@ from colfrag.warehouse.sites import loaded_hazard_curves
 
 _SAME_PERIOD = 0.01
 _NEAR_KM = 15.0
-_KM_IN_A_DEGREE = 111.2
 _CRUST_KM = 45.0
 _CRUSTAL_REACH_KM, _DEEP_REACH_KM, _FARTHEST_KM = 100, 300, 1000
 
@@ -109,16 +108,9 @@ def _at_the_site(curves: list[HazardCurve], site: list[float] | None, notes: Not
         return curves
     if not places:
         raise InputError("site has no effect, as the curves do not say where they are for.")
-
-    def distance_km(place: tuple[float, float]) -> float:
-        east = ((place[0] - site[0] + 180) % 360 - 180) * math.cos(math.radians(site[1]))
-        return _KM_IN_A_DEGREE * math.hypot(east, place[1] - site[1])
-
-    nearest = min(places, key=distance_km)
-    where = (
-        f"the nearest hazard curve is at [{nearest[0]:g}, {nearest[1]:g}], {distance_km(nearest):.1f} km from the site"
-    )
-    if distance_km(nearest) > _NEAR_KM:
+    distance, nearest = min((distance_km(place, (site[0], site[1])), place) for place in places)
+    where = f"the nearest hazard curve is at [{nearest[0]:g}, {nearest[1]:g}], {distance:.1f} km from the site"
+    if distance > _NEAR_KM:
         raise InputError(f"{where}. A site is [longitude, latitude].")
     notes.assumptions.append(where)
     return [curve for curve in curves if (curve.longitude, curve.latitude) == nearest]

@@ -6,8 +6,8 @@ from dataclasses import asdict
 import numpy as np
 
 from colfrag.analysis.damaged.fibre_damage import concrete_damage
-from colfrag.analysis.damaged.hinged_model import HingedMember
 from colfrag.analysis.damaged.mainshock import Aftermath
+from colfrag.analysis.damaged.skeleton_model import SkeletonMember
 from colfrag.analysis.frames.fibre_laws import concrete_laws
 from colfrag.analysis.frames.sections import bent_both_ways, layer_widths_mm
 from colfrag.domain.frame import Frame
@@ -49,7 +49,7 @@ def fibre_rows(frame: Frame, left: Aftermath) -> Iterator[TableRow]:
             yield "fibre_damages", {**place, "material": "bars", "height_mm": heights, "area_mm2": areas, **own}
 
 
-def skeleton_rows(control: Sequence[HingedMember], damaged: Sequence[HingedMember]) -> Iterator[TableRow]:
+def skeleton_rows(control: Sequence[SkeletonMember], damaged: Sequence[SkeletonMember]) -> Iterator[TableRow]:
     for number, (before, after) in enumerate(zip(control, damaged, strict=False), 1):
         for end in _ENDS:
             ways = zip(("pos", "neg"), getattr(before, end), getattr(after, end), strict=True)

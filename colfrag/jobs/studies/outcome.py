@@ -8,7 +8,7 @@ import numpy as np
 from colfrag.analysis.demand.curves import IdaCurve
 from colfrag.analysis.demand.demand_model import fit_demand_model
 from colfrag.analysis.demand.fits import Lognormal
-from colfrag.analysis.demand.fragility_methods import INTERVAL
+from colfrag.analysis.fragility.likelihood import INTERVAL
 from colfrag.analysis.risk.coverage import coverage_warnings, shortfalls
 from colfrag.analysis.risk.intervals import UncertainCapacity, resampled_vulnerabilities
 from colfrag.analysis.risk.rates import Vulnerability, hazard_bins, present_worth_years, probability_in

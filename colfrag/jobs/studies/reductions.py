@@ -8,7 +8,7 @@ import numpy as np
 
 from colfrag.analysis.damaged.reduction import DemandLaw, mean_intensity, reduction_index, resampled_laws
 from colfrag.analysis.demand.curves import IdaCurve
-from colfrag.analysis.demand.fragility_methods import INTERVAL
+from colfrag.analysis.fragility.likelihood import INTERVAL
 from colfrag.analysis.risk.coverage import coverage_warnings, lognormal_shortfall
 from colfrag.analysis.risk.rates import HazardBins, hazard_bins, risk_integral
 from colfrag.domain.errors import SolverError

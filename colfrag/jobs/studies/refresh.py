@@ -10,7 +10,8 @@ from colfrag.ingest.study_files import read_study
 from colfrag.jobs.computing import Computing
 from colfrag.jobs.recording import recorded
 from colfrag.jobs.studies.assess import run_study
-from colfrag.jobs.studies.frames import DescribedFrame, with_earlier_tests
+from colfrag.jobs.studies.frames import DescribedFrame
+from colfrag.jobs.studies.hinge_tests import earlier_tests
 from colfrag.jobs.studies.inputs import StudyInputs, read_inputs
 from colfrag.jobs.studies.report import check_report_path
 from colfrag.warehouse.connection import reading
@@ -66,7 +67,8 @@ def _run_again(
 ) -> dict[str, Any]:
     if before and before.inputs_key == inputs.key and before.hinge_tests:
         assert isinstance(inputs.structure, DescribedFrame)
-        inputs = replace(inputs, structure=with_earlier_tests(inputs.structure, before.hinge_tests, inputs.notes))
+        tests = earlier_tests(before.hinge_tests, inputs.structure.tests, inputs.notes)
+        inputs = replace(inputs, structure=replace(inputs.structure, tests=tests))
     check_report_path(report, is_named=False)
     verify = bool(before and before.verify and inputs.study.settings.ida.progressive)
     return run_study(inputs, database, report, computing, verify=verify)

@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 
 from colfrag.domain.errors import InputError
-from colfrag.jobs.charts.description import spoken
+from colfrag.jobs.charts.description import figure, spoken
 from colfrag.jobs.charts.fibre_damage import section_pictures
 from colfrag.jobs.charts.pictures import picture, saved
 from colfrag.jobs.charts.studies import study_charts
@@ -38,23 +38,16 @@ def write_report(path: Path, name: str, tables: Tables) -> None:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters |= {"figure": _figure, "percent": _percent, "spoken": spoken}
+    environment.filters |= {"figure": figure, "percent": _percent, "spoken": spoken}
     template = environment.get_template("report.html.j2")
     charts = [(chart, _embedded(picture(chart, "svg"))) for own in study_charts(tables).values() for chart in own]
-    sections = [(title, _embedded(saved(figure, "svg"))) for title, figure in section_pictures(tables)]
+    sections = [(title, _embedded(saved(drawn, "svg"))) for title, drawn in section_pictures(tables)]
     page = template.render(name=name, study=tables["studies"][0], tables=tables, charts=charts, sections=sections)
     path.write_text(page, encoding="utf-8")
 
 
-def _figure(value: float | None) -> str:
-    """Return three significant digits, which is more than any result here is good for."""
-    if value is None:
-        return "\u2013"
-    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
-
-
 def _percent(value: float | None) -> str:
-    return _figure(value) if value is None else _figure(100 * value)
+    return figure(value) if value is None else figure(100 * value)
 
 
 def _embedded(svg: bytes) -> str:

@@ -15,8 +15,8 @@ from colfrag.domain.calibration import Coefficients
 from colfrag.domain.column import Column
 from colfrag.domain.errors import InputError
 from colfrag.domain.limit_states import LimitState
+from colfrag.ingest.model_files import read_model
 from colfrag.ingest.study_files import Study
-from colfrag.ingest.toml_files import read_model
 from colfrag.jobs.capacity import find_coefficients
 from colfrag.jobs.studies.ida import Trace
 from colfrag.jobs.studies.notes import Notes

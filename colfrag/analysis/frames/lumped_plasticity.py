@@ -6,18 +6,18 @@ curvature, and the bar is stiffened to leave the member's own stiffness matrix e
 
 from dataclasses import dataclass
 
-from colfrag.analysis.columns.description import Material
 from colfrag.analysis.demand.equivalent_oscillator import UNLOADING_EXPONENT
 from colfrag.analysis.frames.elastic import flexural_rigidity
-from colfrag.analysis.frames.hinges import Backbone
+from colfrag.analysis.frames.hinges import HingeBackbone
 from colfrag.analysis.frames.responses import STEPS_IN_A_PERIOD
 from colfrag.analysis.frames.sprung_model import Corners, SprungFrame, SprungMember
+from colfrag.analysis.solver.commands import Material
 
 _SPRING_SHARE = 0.8
 
 
 @dataclass(frozen=True)
-class HingedFrame(SprungFrame):
+class LumpedPlasticityFrame(SprungFrame):
     steps_in_a_period = STEPS_IN_A_PERIOD
 
     def sprung(self, place: int) -> SprungMember:
@@ -29,6 +29,6 @@ class HingedFrame(SprungFrame):
         return Material("Hysteretic", (*positive, *negative, 1.0, 1.0, 0.0, 0.0, UNLOADING_EXPONENT))
 
 
-def _corners(way: Backbone) -> Corners:
+def _corners(way: HingeBackbone) -> Corners:
     bar_flexibility = (1 - _SPRING_SHARE) * way.yield_rotation / way.yield_moment_knm
     return [(moment, rotation - bar_flexibility * moment) for moment, rotation in way.corners]

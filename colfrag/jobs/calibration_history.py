@@ -1,7 +1,6 @@
-"""Comparing calibrations, choosing which is current, and pruning the cached results that nothing uses."""
+"""Comparing calibrations, and choosing which is current."""
 
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
 from pathlib import Path
 
 from colfrag.domain.calibration import DEFAULT_CALIBRATION, StoredCalibration
@@ -9,9 +8,9 @@ from colfrag.domain.comparison import Comparison
 from colfrag.domain.errors import InputError
 from colfrag.domain.models import DEFAULT_MODEL
 from colfrag.jobs.recording import recorded
-from colfrag.warehouse import cache, comparisons
+from colfrag.warehouse import comparisons
 from colfrag.warehouse.calibrations import make_current, stored_calibrations
-from colfrag.warehouse.connection import Connection, now, reading, require_database, writing
+from colfrag.warehouse.connection import Connection, reading, require_database, writing
 from colfrag.warehouse.studies import outdated_studies
 
 _Stored = Mapping[int, StoredCalibration]
@@ -66,15 +65,6 @@ def standing_warnings(connection: Connection) -> list[str]:
         for one in stored_calibrations(connection).values()
         if one.is_current and not one.is_latest
     ] + _of_studies(connection)
-
-
-def prune(database: Path, older_than_days: float) -> dict[str, int]:
-    require_database(database)
-    with recorded(database, "prune", {"older_than_days": older_than_days}) as job:
-        with writing(database) as connection:
-            counts = cache.prune(connection, now() - timedelta(days=older_than_days))
-        job.counts |= counts
-    return counts
 
 
 def _of_studies(connection: Connection) -> list[str]:

@@ -6,10 +6,10 @@ skeleton in its end sections. It is several times quicker, and does not stall at
 
 from dataclasses import dataclass
 
-from colfrag.analysis.columns.description import Material
 from colfrag.analysis.frames.elastic import flexural_rigidity
 from colfrag.analysis.frames.fibre_model import FibreFrame, hinge_length_mm
 from colfrag.analysis.frames.sprung_model import Corners, SprungFrame, SprungMember
+from colfrag.analysis.solver.commands import Material
 
 #: Point R is at this share of the yield moment.
 ELASTIC_SHARE = 0.4
@@ -39,7 +39,7 @@ class Skeleton:
 
 
 @dataclass(frozen=True)
-class HingedMember:
+class SkeletonMember:
     """Each end has a skeleton for positive and for negative moment. The member between them is elastic."""
 
     start: tuple[Skeleton, Skeleton]
@@ -48,12 +48,12 @@ class HingedMember:
 
 @dataclass(frozen=True)
 class SkeletonFrame(SprungFrame):
-    hinged_members: tuple[HingedMember, ...]
+    skeleton_members: tuple[SkeletonMember, ...]
 
     steps_in_a_period = FibreFrame.steps_in_a_period
 
     def sprung(self, place: int) -> SprungMember:
-        member, hinged = self.frame.members[place], self.hinged_members[place]
+        member, hinged = self.frame.members[place], self.skeleton_members[place]
         length = hinge_length_mm(member)
         start, end = ((_corners(up, length), _corners(down, length)) for up, down in (hinged.start, hinged.end))
         return SprungMember(start, end, flexural_rigidity(self.frame, member), 1 / 3 - length / member.length_mm)
