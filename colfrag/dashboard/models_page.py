@@ -14,7 +14,7 @@ from colfrag.dashboard.scatter import scatter_chart, with_guide
 from colfrag.dashboard.tables import show_table
 from colfrag.dashboard.text import as_text
 from colfrag.domain.limit_states import LimitState
-from colfrag.jobs.charts.description import Axis, spoken
+from colfrag.jobs.charts.description import Axis, Chart, spoken
 from colfrag.warehouse import browsing
 
 _MEASURES = {"Peak force": "peak_force_kn", "Dissipated energy": "energy_knm"}
@@ -42,18 +42,15 @@ def show() -> None:
         visit.mark_synthetic("Some or all of these tests are")
     address.show_section(
         {
-            "By failure mode": lambda: _show_by_mode(model, runs),
+            "By failure mode": lambda: _show_by_mode(model),
             "Residuals": lambda: _show_residuals(runs),
             "Failed runs": lambda: _show_failures(runs),
         }
     )
 
 
-def _show_by_mode(model: str, runs: pd.DataFrame) -> None:
-    name = _MEASURES[address.section(list(_MEASURES), "of")]
-    chart = scatter_chart(runs[runs["status"].notna()], name, f"model_{name}", log_x=True, log_y=True)
-    x = replace(chart.x, label=f"Test {chart.x.label[0].lower()}{chart.x.label[1:]}")
-    show_chart(with_guide(replace(chart, title=f"{name_of(name)}, model against test", x=x), is_diagonal=True), 480)
+def _show_by_mode(model: str) -> None:
+    show_chart(_against_test(model, _MEASURES[address.section(list(_MEASURES), "of")]), 480)
     caption = "The ratios are of model to test, in complete runs. The last three columns count the predicted modes."
     show_table("By observed failure mode", read_together(browsing.OF_A_MODEL, model)[1], caption=caption)
 
@@ -81,6 +78,14 @@ def _show_failures(runs: pd.DataFrame) -> None:
         st.success("No replay of this model stopped short.")
     columns = ["specimen_id", "name", "status", "completed_share", "stopped_at_mm", "reason"]
     show_table("Runs that stopped short", failed, columns, opens_specimens=True)
+
+
+@until_changed(8)
+def _against_test(_: Path, model: str, name: str) -> Chart:
+    runs = _runs(model)
+    chart = scatter_chart(runs[runs["status"].notna()], name, f"model_{name}", log_x=True, log_y=True)
+    x = replace(chart.x, label=f"Test {chart.x.label[0].lower()}{chart.x.label[1:]}")
+    return with_guide(replace(chart, title=f"{name_of(name)}, model against test", x=x), is_diagonal=True)
 
 
 @until_changed(8)

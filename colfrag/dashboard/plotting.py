@@ -14,7 +14,7 @@ from colfrag.dashboard.text import as_label
 from colfrag.domain.arrays import Floats
 from colfrag.jobs.charts.description import BLACK, BLUE, GREY, Axis, Chart, Grid, Line
 
-_MOST_POINTS = 600
+_MOST_POINTS = 450
 _ON_DARK = {BLACK: "#F0F0F0", BLUE: "#2E93D6", GREY: "#787878"}
 _STROKES = {"solid": ("solid", 2.4), "dashed": ("dash", 2.2), "dotted": ("dot", 2.2), "thin": ("solid", 1.1)}
 _MARKERS = {
@@ -55,7 +55,7 @@ def uncrowded(chart: Chart) -> Chart:
         shares.append((values - values.min()) / (np.ptp(values) or 1))
     starts = np.cumsum([0, *(len(line.specimens) for line in tests)])
     owners = np.repeat(np.arange(len(tests)), np.diff(starts))
-    for cells in (200, 140, 100, 70, 50):
+    for cells in (200, 140, 100, 70, 50, 35):
         places = (owners * (cells + 1) + np.round(cells * shares[0])) * (cells + 1) + np.round(cells * shares[1])
         if len(kept := np.sort(np.unique(places, return_index=True)[1])) <= _MOST_POINTS:
             break

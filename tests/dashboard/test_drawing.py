@@ -83,6 +83,6 @@ def test_of_thousands_of_tests_each_drawn_point_keeps_its_name_and_no_outlier_is
     line = Line(x, y, "Tests", "#000000", "dots", specimens=list(map(str, range(len(x)))))
     chart = uncrowded(Chart("", "", Axis("x"), Axis("y"), [line]))
     [drawn] = chart.lines
-    assert 200 < len(drawn.specimens) <= 600
+    assert 200 < len(drawn.specimens) <= 450
     assert (drawn.x == x[list(map(int, drawn.specimens))]).all()
     assert (drawn.specimens[-1], "for 5001" in chart.caption) == ("5000", True)
