@@ -8,7 +8,7 @@ from colfrag.dashboard.address import seeded
 from colfrag.dashboard.quantities import as_shown
 from colfrag.dashboard.units import is_us
 from colfrag.domain.properties import PROPERTIES, Number, Value
-from colfrag.warehouse.schema import view_descriptions
+from colfrag.warehouse.schema import column_comments
 
 GROUPS = {
     "Size and load": (
@@ -39,9 +39,9 @@ GROUPS = {
 }
 FIELDS = [name for names in GROUPS.values() for name in names]
 _OF_RECTANGLES = ("width_mm", "side_cover_mm", "face_bars", "side_bars", "tie_legs_along_load", "tie_legs_across_load")
-_SHAPES = {"square": "square, spiral", "rectangular": "rectangular, ties"}
+_SHAPES = {"square": "square, spiral"}
+_P_DELTA_CASES = {1: "1: effective force", 2: "2: net shear", 3: "3: ram, tilting load", 4: "4: ram, fixed top"}
 _EXPLAINED = ("shape", "depth_mm", "length_mm", "cover_mm", "face_bars", "side_bars", "p_delta_case", "top_length_mm")
-_MEANINGS = next(view.columns for view in view_descriptions() if view.name == "specimens")
 
 
 def show_fields(form: str, names: Sequence[str], across: int, values: Mapping[str, Value] | None = None) -> None:
@@ -52,8 +52,10 @@ def show_fields(form: str, names: Sequence[str], across: int, values: Mapping[st
             if values is not None:
                 value = values.get(name)
                 seeded(key, float(f"{factor * value:.10g}") if isinstance(value, float | int) else value)
-            hint = _MEANINGS[name] if name in _EXPLAINED else None
-            if isinstance(kind, Number):
+            hint = column_comments("specimens")[name] if name in _EXPLAINED else None
+            if name == "p_delta_case":
+                st.selectbox(title, _P_DELTA_CASES, None, _P_DELTA_CASES.__getitem__, key=key, help=hint, width=across)
+            elif isinstance(kind, Number):
                 st.number_input(title, value=None, format="%.6g", key=key, help=hint, width=across)
             elif kind.choices:
                 choices = list(map(str, kind.choices))

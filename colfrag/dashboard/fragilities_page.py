@@ -21,6 +21,7 @@ from colfrag.jobs.calibration_history import compare_calibrations
 from colfrag.jobs.charts.description import VERMILION, Line, spoken
 from colfrag.jobs.refit import refit
 from colfrag.warehouse import browsing
+from colfrag.warehouse.schema import column_comments
 
 _COLUMNS = (*FIT_COLUMNS, "beta_low", "beta_high", "appearance_probability", "trends", "reason")
 _INTERVALS = "The ratio is of observed to predicted displacement. Low and high bound 90% intervals."
@@ -115,7 +116,9 @@ class _Page:
         )
         own = scores[scores["failure_modes"] == group].drop(columns=["calibration_id", "failure_modes"])
         show_chart(charts.baselines_chart(own))
-        show_table("Errors on series left out", own, caption="The ratio is of observed to each method's median.")
+        named = own.assign(method=[charts.METHODS[method][0] for method in own["method"]])
+        caption = "The ratio is of observed to each method's median."
+        show_table("Errors on series left out", named, caption=caption, meanings=column_comments("validation"))
 
     def show_refit(self) -> None:
         tests, _ = filtered(read(browsing.TESTS))

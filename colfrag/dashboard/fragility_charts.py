@@ -31,7 +31,7 @@ _FAMILIES: dict[str, tuple[str, str, Style]] = {
     "normal": ("Normal", ORANGE, "dashed"),
     "weibull": ("Weibull", PURPLE, "dotted"),
 }
-_METHODS: dict[str, tuple[str, str, Style]] = {
+METHODS: dict[str, tuple[str, str, Style]] = {
     "calibrated": ("This calibration", BLUE, "dots"),
     "drift": ("One drift for all columns", GREY, "squares"),
     "berry_eberhard": ("Berry and Eberhard", GREEN, "triangles"),
@@ -86,7 +86,7 @@ def joint_chart(fit: Fit, observations: pd.DataFrame, cells: Fit, heights_mm: "p
 def baselines_chart(scores: pd.DataFrame) -> Chart:
     states = list(dict.fromkeys(scores["limit_state"]))[::-1]
     lines = [
-        Line(own["log_standard_deviation"], own["limit_state"].map(states.index), *_METHODS[str(method)])
+        Line(own["log_standard_deviation"], own["limit_state"].map(states.index), *METHODS[str(method)])
         for method, own in scores.groupby("method")
     ]
     caption = (

@@ -19,7 +19,7 @@ from colfrag.dashboard import (
     visit,
 )
 from colfrag.dashboard.text import as_text
-from colfrag.dashboard.units import choose_units
+from colfrag.dashboard.units import choose_units, is_us
 from colfrag.domain.errors import ColfragError
 from colfrag.domain.network import no_login
 
@@ -40,6 +40,7 @@ _STYLE = """<style>
 .stMainBlockContainer {padding: 4rem 2.5rem 3rem}
 h1 {font-size: 1.8rem !important; padding: 0.4rem 0 !important}
 h3 {font-size: 17px !important; font-weight: 700 !important; padding: 0.4rem 0 0.9rem !important}
+[data-testid=stForm] :is([data-testid=stNumberInputStepUp], [data-testid=stNumberInputStepDown]) {display: none}
 [data-testid=stMetricValue] {font-size: 1.7rem}
 </style>"""
 
@@ -67,7 +68,7 @@ def show_page(show: Callable[[], None]) -> None:
     try:
         show()
     except ColfragError as error:
-        st.error(as_text(str(error).replace("`", "")))
+        st.error(as_text(str(error).replace("`", "") + " (Messages are in mm, kN and MPa.)" * is_us()))
 
 
 def _edition() -> object:

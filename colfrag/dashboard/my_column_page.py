@@ -24,7 +24,7 @@ from colfrag.jobs.charts.description import Axis, Chart, state_line
 from colfrag.jobs.similar_tests import similar_tests
 from colfrag.warehouse import browsing
 
-_FORM = "column"
+_FORM, _LAST = "column", "last_column"
 _EXAMPLE: dict[str, Value] = {
     "shape": "rectangular",
     "depth_mm": 500,
@@ -49,7 +49,10 @@ _similar = until_changed(32)(similar_tests)
 
 
 def show() -> None:
+    if not st.query_params.keys() & column_form.FIELDS:  # The menu empties the address.
+        st.query_params.update(st.session_state.get(_LAST, {}))
     given = _in_the_address()
+    st.session_state[_LAST] = {name: st.query_params[name] for name in given}
     left, right = st.columns([5, 8], gap="medium")
     with left:
         model, calibration = _choose_calibration()
@@ -92,6 +95,7 @@ def _in_the_address() -> dict[str, Value]:
 def _keep_in_the_address() -> None:
     others = {name: text for name, text in st.query_params.items() if name not in column_form.FIELDS}
     values = column_form.entered(_FORM, column_form.FIELDS)
+    st.session_state[_LAST] = {}
     st.query_params.from_dict(others | {name: str(value).removesuffix(".0") for name, value in values.items()})
 
 
@@ -122,7 +126,7 @@ def _show_damage(report: CapacityReport) -> None:
     lines = [state_line(str(state), 100 * drifts, curve) for state, curve in curves.items()]
     show_chart(Chart("Fragilities", "", Axis("Drift (%)", False, 0), Axis("Probability of the state (\u2013)"), lines))
     shares = {"reached": damage.exceedance, "is_the_highest": damage.highest_state}
-    table = pd.DataFrame(shares).round(3).reset_index(names="limit_state")
+    table = pd.DataFrame(shares).reset_index(names="limit_state")
     show_table(f"Probabilities at a drift of {100 * damage.drift:g}%", table)
 
 
@@ -136,7 +140,15 @@ def _show_similar(column: Column) -> None:
     own = {name: getattr(column.section, name, None) for name in KEY_PROPERTIES}
     own |= {"aspect_ratio": column.length_mm / column.section.depth_mm, "axial_load_ratio": column.axial_load_ratio}
     show_table("This column", pd.DataFrame([own]))
-    columns = ["specimen_id", "distance", *KEY_PROPERTIES, "failure_mode", "ultimate_drift", "ductility", "name"]
+    columns = [
+        "specimen_id",
+        "distance",
+        "failure_mode",
+        "strength_loss_drift",
+        "largest_drift",
+        *KEY_PROPERTIES,
+        "name",
+    ]
     caption = "The distance is in standard deviations of these properties and the bars' yield stress."
     show_table("The most similar tests", tests, columns, caption=caption, opens_specimens=True, downloads_all=True)
 

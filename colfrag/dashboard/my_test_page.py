@@ -7,8 +7,8 @@ import streamlit as st
 
 from colfrag.dashboard import access, address, column_form, visit
 from colfrag.dashboard.figures import show_chart
-from colfrag.dashboard.specimen_page import show_cycles
-from colfrag.dashboard.tables import as_rows, show_figures, show_table
+from colfrag.dashboard.specimen_page import STOPPED_EARLY, show_cycles
+from colfrag.dashboard.tables import show_figures, show_record
 from colfrag.dashboard.text import as_list, as_text
 from colfrag.dashboard.upload_form import confirm_reading
 from colfrag.domain.properties import DAMAGE_PROPERTIES
@@ -32,7 +32,15 @@ _GROUPS = {
     **column_form.GROUPS,
     "Largest displacement before each damage was seen": tuple(DAMAGE_PROPERTIES),
 }
-_FIGURES = ("peak_force_pos_kn", "peak_force_neg_kn", "yield_displacement_mm", "ductility", "energy_knm", "cycles")
+_FIGURES = (
+    "peak_force_pos_kn",
+    "peak_force_neg_kn",
+    "yield_displacement_mm",
+    "strength_loss_ductility",
+    "ductility",
+    "energy_knm",
+    "cycles",
+)
 
 
 def show() -> None:
@@ -48,17 +56,15 @@ def show() -> None:
         with st.spinner("Measuring"):
             st.session_state["examined"] = (upload, forces, options), examine_upload(upload, forces, options)
     report: HysteresisReport = st.session_state["examined"][1]
-    lower_bounds = ["ductility"] * (report.summary["strength_loss_displacement_mm"] is None)
-    show_figures({name: report.summary[name] for name in _FIGURES}, lower_bounds)
-    if report.notes:
-        st.info(as_list(report.notes))
-    address.show_section(
-        {
-            "Loops": lambda: _show_loops(upload.name, report),
-            "Cycles": lambda: _show_cycles(upload.name, report),
-            "Add to the database": lambda: _show_adding(upload, forces, options),
-        }
-    )
+    show_figures({name: report.summary[name] for name in _FIGURES})
+    if notes := [*report.notes, *[STOPPED_EARLY] * (report.summary["strength_loss_displacement_mm"] is None)]:
+        st.info(as_list(notes))
+    with st.container():
+        address.show_section(
+            {"Loops": lambda: _show_loops(upload.name, report), "Cycles": lambda: _show_cycles(upload.name, report)}
+        )
+    with st.expander("Add to the database"):  # It is always drawn, so what is typed outlasts a look at the loops.
+        _show_adding(upload, forces, options)
 
 
 def _show_loops(name: str, report: HysteresisReport) -> None:
@@ -67,7 +73,7 @@ def _show_loops(name: str, report: HysteresisReport) -> None:
         chart = loops_chart(name, "Force as reported", Loops.of(report.history, report.metrics))
         show_chart(replace(chart, caption="The force is not corrected for P-delta until the test is added."), 540)
     with right:
-        show_table("Metrics", as_rows(report.summary), most_rows=16)
+        show_record("Metrics", report.summary)
 
 
 def _show_cycles(name: str, report: HysteresisReport) -> None:
@@ -84,7 +90,8 @@ def _show_adding(upload: Upload, forces: Upload | None, options: ReadOptions) ->
     with st.form(_FORM, enter_to_submit=False):
         st.caption(
             "The id, shape, depth, length and axial load are needed, and for a model also the concrete and the bars. "
-            "Lengths and displacements are those of the equivalent cantilever."
+            "Lengths and displacements are those of the equivalent cantilever. "
+            "Without a P-delta case, the force is taken as the net shear."
         )
         label = st.text_input("Id", placeholder="mylab:C1", width=240)
         for title, names in _GROUPS.items():
@@ -97,7 +104,8 @@ def _show_adding(upload: Upload, forces: Upload | None, options: ReadOptions) ->
             st.session_state["added"] = upload, *add_test(database_path(), upload, forces, options, label, values)
     added, specimen_id, warnings = st.session_state.get("added", (None, "", []))
     if added == upload:
-        st.success(f"{as_text(specimen_id)} is added. `colfrag recalibrate` runs its models and fits it.")
+        advice = "Its page lists what was assumed or is missing. Run `colfrag recalibrate` to take it into the fits."
+        st.success(f"{as_text(specimen_id)} is added. {advice}")
         if warnings:
             st.warning(as_list(warnings))
         if st.button("Open it"):

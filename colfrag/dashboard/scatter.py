@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colfrag.dashboard.quantities import axis_of, name_of, values_of
+from colfrag.domain.arrays import Floats
 from colfrag.jobs.charts.description import BLACK, BLUE, GREEN, GREY, VERMILION, Axis, Chart, Grid, Line, Style
 
 _MODES: dict[str, tuple[str, str, Style]] = {
@@ -15,7 +16,7 @@ _MODES: dict[str, tuple[str, str, Style]] = {
     "shear": ("Shear", VERMILION, "triangles"),
     "": ("Mode not reported", GREY, "diamonds"),
 }
-_BINS = 30
+_MOST_BINS = 40
 
 
 def scatter_chart(tests: pd.DataFrame, x: str, y: str, *, log_x: bool = False, log_y: bool = False) -> Chart:
@@ -39,14 +40,22 @@ def with_guide(chart: Chart, *, is_diagonal: bool) -> Chart:
 
 def histogram_chart(tests: pd.DataFrame, name: str) -> Chart:
     known = tests.dropna(subset=[name])
-    edges = np.histogram_bin_edges(values_of(known, name), _BINS)
-    x, below, lines = np.repeat(edges, 2)[1:-1], np.zeros(2 * _BINS), []
+    edges = _round_edges(values_of(known, name))
+    x, below, lines = np.repeat(edges, 2)[1:-1], np.zeros(2 * len(edges) - 2), []
     for own, (label, colour, _) in _by_mode(known):
         above = below + np.repeat(np.histogram(values_of(own, name), edges)[0], 2)
         lines.append(Line([*x, *x[::-1]], [*above, *below[::-1]], label, colour, "filled"))
         below = above
     caption = f"{len(known)} of {len(tests)} tests have a value. The modes are stacked."
     return Chart(name_of(name), caption, axis_of(name), Axis("Tests", False, 0, is_whole=True), lines)
+
+
+def _round_edges(values: Floats) -> Floats:
+    """A bin begins at a round number, so that the tests at 0 do not seem to lie below it."""
+    least = (np.ptp(values) or abs(values[0]) or 1.0) / _MOST_BINS
+    step = min(size for lead in (1, 2, 5, 10) if (size := lead * 10 ** np.floor(np.log10(least))) >= least)
+    first, last = np.floor(np.round([values.min() / step, values.max() / step], 9))
+    return np.asarray(step * (np.arange(first, last + 2) - 1e-9))
 
 
 def correlation_chart(tests: pd.DataFrame, names: list[str]) -> Chart:

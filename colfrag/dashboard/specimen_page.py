@@ -12,7 +12,7 @@ import streamlit as st
 from colfrag.dashboard import address, alerts, visit
 from colfrag.dashboard.data import frames, read, read_together, until_changed
 from colfrag.dashboard.figures import show_chart, show_charts, show_narrow_chart
-from colfrag.dashboard.tables import as_rows, show_figures, show_table
+from colfrag.dashboard.tables import show_figures, show_record, show_table
 from colfrag.dashboard.tests_page import KEY_PROPERTIES
 from colfrag.dashboard.text import as_text
 from colfrag.domain.specimen import History
@@ -23,14 +23,18 @@ from colfrag.jobs.similar_tests import loaded_specimens
 from colfrag.warehouse import browsing
 
 Test = Mapping[Any, Any]
+STOPPED_EARLY = "the test ended before it lost 20% of its strength, so it could have gone further"
 _FIGURES = (
     "peak_moment_knm",
     "yield_displacement_mm",
-    "ultimate_drift",
+    "strength_loss_drift",
+    "strength_loss_ductility",
+    "largest_drift",
     "ductility",
     "energy_knm",
     "normalized_energy",
 )
+_REPORTED = ("peak_force_kn", "drift_at_peak", "drift_at_80_percent", "drift_at_25_percent", "drift_at_axial_failure")
 _LONGEST_LIST = 1000
 _specimens = until_changed(1)(loaded_specimens)
 
@@ -49,8 +53,13 @@ def show() -> None:
     if test["is_synthetic"]:
         visit.mark_synthetic("This test is")
     metrics, issues, runs = read_together(browsing.OF_A_SPECIMEN, own)
-    show_figures({name: test[name] for name in _FIGURES}, ["ductility"] * (test["strength_loss_reached"] is False))
-    if remarks := [*metrics["reason"].dropna(), *issues["detail"][issues["kind"] == "suspect"]]:
+    names = _FIGURES if pd.notna(test["history_file"]) else [f"reported_{name}" for name in _REPORTED]
+    show_figures({name: test[name] for name in names if pd.notna(test[name])})
+    if remarks := [
+        *[STOPPED_EARLY] * (test["strength_loss_reached"] is False),
+        *metrics["reason"].dropna(),
+        *issues["detail"][issues["kind"] == "suspect"],
+    ]:
         st.caption(as_text("Note: " + "; ".join(remarks) + "."))
     if pd.notna(test["excluded_because"]):
         st.warning(as_text(f"This test is kept out of all fits: {test['excluded_because']}"))
@@ -103,7 +112,7 @@ def _show_section(test: Test) -> None:
         elif specimen:
             st.info(as_text(f"There is no section: {specimen.no_column_reason}."))
     with right:
-        show_table("Properties and metrics", as_rows(test), most_rows=16)
+        show_record("Properties and metrics", test)
 
 
 def _show_comparison(test: Test, tests: pd.DataFrame) -> None:
@@ -164,7 +173,9 @@ def show_cycles(by_label: Mapping[str, pd.DataFrame]) -> None:
 def _show_capacities(specimen_id: str, models: Sequence[str]) -> None:
     for model in models:
         capacities = read(browsing.CAPACITIES, specimen_id, model)
-        if capacities.empty or capacities["is_outdated"].any():
+        if capacities.empty:
+            st.info("No calibration has this test yet. Run `colfrag recalibrate`.")
+        elif capacities["is_outdated"].any():
             st.info("The current calibration is not of the present data. The Overview says what to do.")
         caption = "Predicted is the model's before calibration. What was seen in this test may be part of the fit."
         show_table(f"Capacities by {model}", capacities.drop(columns="is_outdated"), caption=caption)

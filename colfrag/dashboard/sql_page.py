@@ -23,6 +23,7 @@ from colfrag.warehouse.queries import example_queries
 _LIMITS = Limits()
 _MOST_POINTS = 20_000
 _MOST_SERIES = 12
+_MOST_NAMES = 100
 _NONE = "(none)"
 _answer = until_changed(4)(confined_query)
 
@@ -106,8 +107,10 @@ def _show_chart(rows: pd.DataFrame) -> None:
         return
     controls, place = st.columns([1, 4])
     with controls:
-        x = address.one_of("Across", "x", list(rows.columns), default=numbers[0] if numbers[1:] else None)
-        y = address.one_of("Up", "y", numbers, default=numbers[min(1, len(numbers) - 1)])
+        usable = [name for name in rows.columns if name in numbers or 1 < rows[name].nunique() <= _MOST_NAMES]
+        x = address.one_of("Across", "x", list(rows.columns), default=usable[0])
+        measured = [name for name in numbers if name != x and rows[name].dtype.kind == "f"]
+        y = address.one_of("Up", "y", numbers, default=measured[0] if measured else numbers[-1])
         groups = [name for name in rows.columns if rows[name].nunique(dropna=False) <= _MOST_SERIES]
         by = address.one_of("Colour by", "by", [_NONE, *groups])
         style: Style = "thin" if address.switch("Join the points", "join") else "dots"
@@ -117,7 +120,7 @@ def _show_chart(rows: pd.DataFrame) -> None:
     if across is None:
         across, labels = pd.factorize(rows[x].map(str))
         names = labels.tolist()
-    if len(names) > 100:
+    if len(names) > _MOST_NAMES:
         place.info(as_text(f"{x} has too many values for an axis. Choose a column of numbers."))
         return
     series = pd.Series(y, rows.index) if by == _NONE else rows[by].map(str)

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from colfrag.dashboard import address, alerts, downloads, visit
@@ -20,6 +21,7 @@ from colfrag.jobs.charts.studies import study_charts
 from colfrag.jobs.studies.tables import Tables
 from colfrag.warehouse import browsing
 from colfrag.warehouse.connection import reading
+from colfrag.warehouse.schema import column_comments
 from colfrag.warehouse.studies import study_tables
 
 Study = Mapping[Any, Any]
@@ -70,7 +72,13 @@ def _show_results(study: Study, tables: Tables) -> None:
     if warnings := _notes(tables, "warning"):
         st.warning(as_list(warnings))
     intervals = "Low and high bound 90% intervals, which leave out the uncertainty of the hazard."
-    _show_view(study, "damage_rates", "How often each state is reached", intervals)
+    if tables["study_hazard"]:
+        _show_view(study, "damage_rates", "How often each state is reached", intervals)
+    elif fits := [fit for fit in tables["study_fragilities"] if fit["method"] == "calibrated"]:
+        columns, titles = ["limit_state", "median", "beta", "reason"], {"median": f"Median ({study['unit']})"}
+        show_table(
+            "Fragilities", pd.DataFrame(fits), columns, caption="Without a hazard there are no rates.", titles=titles
+        )
     against = "The control is the undamaged frame with the damaged model's hinges. Low and high bound 90% intervals."
     _show_view(study, "reduction_indices", "How far the damage lowers each median", against)
 
@@ -125,7 +133,15 @@ def _show_view(study: Study, view: str, title: str, caption: str = "") -> None:
     if "baseline" in rows:
         rows = rows.sort_values(["is_main", "baseline"], ascending=[False, True], kind="stable")
     columns = _RATE_COLUMNS if view == "damage_rates" else None
-    show_table(title, rows, columns, caption=caption, titles=titles, downloads_all=bool(columns))
+    show_table(
+        title,
+        rows,
+        columns,
+        caption=caption,
+        titles=titles,
+        meanings=column_comments(view),
+        downloads_all=bool(columns),
+    )
 
 
 def _notes(tables: Tables, kind: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Tables and rows of figures, with readable titles, the viewer's units, and sensible digits."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pyarrow as pa
 import streamlit as st
 
 from colfrag.dashboard import downloads, visit
-from colfrag.dashboard.quantities import as_shown, in_si
+from colfrag.dashboard.quantities import as_shown
 from colfrag.dashboard.text import as_text
 from colfrag.dashboard.units import converted
 from colfrag.jobs.charts.description import figure, spoken
@@ -29,6 +29,7 @@ def show_table(
     *,
     caption: str = "",
     titles: Titles | None = None,
+    meanings: Mapping[str, str] | None = None,
     most_rows: int = 12,
     opens_specimens: bool = False,
     downloads_all: bool = False,
@@ -44,19 +45,22 @@ def show_table(
     for name in (name for name in columns if name.endswith(_IN_WORDS)):
         shown[looks[name][0]] = frame[name].map({word: spoken(word) for word in frame[name].dropna().unique()})
     options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "single-cell"} if opens_specimens else {}
-    event: Any = grid(shown, most_rows, **options)
+    hints = {looks[name][0]: as_text(text) for name, text in (meanings or {}).items() if name in looks}
+    event: Any = grid(shown, most_rows, hints, **options)
     if opens_specimens and (cells := event.selection.cells):
         visit.open_specimen(frame["specimen_id"].iloc[cells[0][0]])
 
     def make(form: str) -> bytes:
-        return table_bytes(pa.Table.from_pandas(_converted(frame, wanted, looks), preserve_index=False), form)
+        return _as_file(_converted(frame, wanted, looks), form)
 
     downloads.offer(title, ("csv", "xlsx"), make, as_text(caption + " Click a row to open its test." * opens_specimens))
 
 
-def grid(frame: pd.DataFrame, most_rows: int, **options: Any) -> Any:
-    config = {
-        str(name): st.column_config.NumberColumn(format=_format(frame[name]))
+def grid(frame: pd.DataFrame, most_rows: int, hints: Mapping[str, str] | None = None, **options: Any) -> Any:
+    hints = hints or {}
+    config = {title: st.column_config.Column(help=hint) for title, hint in hints.items()}
+    config |= {
+        str(name): st.column_config.NumberColumn(format=_format(frame[name]), help=hints.get(str(name)))
         for name, kind in frame.dtypes.items()
         if kind.kind == "f"
     }
@@ -73,25 +77,29 @@ def grid(frame: pd.DataFrame, most_rows: int, **options: Any) -> Any:
     )
 
 
-def show_figures(values: Mapping[str, Any], lower_bounds: Collection[str] = ()) -> None:
+def show_figures(values: Mapping[str, Any]) -> None:
     """Show single numbers side by side, by the names of their columns."""
     with st.container(horizontal=True, gap="medium"):
         for name, value in values.items():
             title, factor = as_shown(name)
-            text = figure(None if pd.isna(value) else factor * value)
-            st.metric(title, "\u2265 " * (name in lower_bounds and pd.notna(value)) + text, width="content")
+            st.metric(title, figure(None if pd.isna(value) else factor * value), width="content")
 
 
-def as_rows(values: Mapping[str, Any]) -> pd.DataFrame:
-    """Return one record as a table of its properties."""
-    rows = []
-    for name, value in values.items():
-        if pd.notna(value):
-            title, factor = as_shown(name) if not isinstance(value, str) else in_si(name)
-            rows.append(
-                (title, str(value) if isinstance(value, str | bool) else f"{float(f'{factor * value:.5g}'):.10g}")
-            )
-    return pd.DataFrame(rows, columns=["property", "value"])
+def show_record(title: str, values: Mapping[str, Any]) -> None:
+    """Show one record with a row a property. It downloads as one row, so that its numbers stay numbers."""
+    known = {name: value for name, value in values.items() if pd.notna(value)}
+    looks = {name: as_shown(name) for name in known}
+    record = _converted(pd.DataFrame([known]), list(known), looks)
+    texts = [
+        f"{float(f'{one:.5g}'):.10g}" if isinstance(one, float) else str(one) for one in record.astype(object).iloc[0]
+    ]
+    st.subheader(title, anchor=False)
+    grid(pd.DataFrame({"Property": record.columns, "Value": texts}), 16)
+    downloads.offer(title, ("csv", "xlsx"), lambda form: _as_file(record, form), "")
+
+
+def _as_file(frame: pd.DataFrame, form: str) -> bytes:
+    return table_bytes(pa.Table.from_pandas(frame, preserve_index=False), form)
 
 
 def _converted(frame: pd.DataFrame, columns: Sequence[str], looks: Mapping[str, tuple[str, float]]) -> pd.DataFrame:

@@ -22,14 +22,17 @@ KEY_PROPERTIES = (
     "longitudinal_ratio",
     "transverse_ratio",
 )
-_RESPONSES = ("ductility", "normalized_energy", "ultimate_drift")
+_RESPONSES = ("strength_loss_drift", "largest_drift", "ductility", "normalized_energy")
 _OF_THE_PAPER = {
     "3a": ("transverse_ratio", "ductility"),
     "3b": ("confinement_efficiency", "ductility"),
     "4a": ("normalized_energy", "ductility"),
     "4b": ("longitudinal_ratio", "normalized_energy"),
 }
-_LOWER_BOUNDS = "Ductility is a lower bound where a test ended before it lost 20% of its strength."
+_DEFINITIONS = (
+    "The largest drift, and the paper's ductility, are where a test was stopped, which may be before or long after it "
+    "lost 20% of its strength. A test that never did has no values at 20% loss."
+)
 
 
 def show() -> None:
@@ -40,7 +43,8 @@ def show() -> None:
     if (is_copy := tests["same_test_as"].isin(tests["specimen_id"])).any():
         tests = tests[~is_copy]
         st.caption(
-            f"{is_copy.sum()} ACI 369 copies of these PEER tests are left out. Filter on the source to see them."
+            f"{is_copy.sum()} ACI 369 copies of these PEER tests are left out, with their reported drifts. "
+            "Filter on the source to see them."
         )
     if tests.empty:
         st.info("No test passes the filters.")
@@ -56,6 +60,7 @@ def show() -> None:
             "Ductility and energy": lambda: _show_figures_of_the_paper(tests),
         }
     )
+    st.caption(_DEFINITIONS)
 
 
 def _show_table(tests: pd.DataFrame, total: int, added: list[str]) -> None:
@@ -71,7 +76,7 @@ def _show_scatter(tests: pd.DataFrame) -> None:
     with controls:
         x = address.one_of("Across", "x", names, name_of, "axial_load_ratio")
         log_x = address.switch("Logarithmic across", "log_x")
-        y = address.one_of("Up", "y", names, name_of, "ultimate_drift")
+        y = address.one_of("Up", "y", names, name_of, "strength_loss_drift")
         log_y = address.switch("Logarithmic up", "log_y")
     with place:
         show_chart(scatter_chart(tests, x, y, log_x=log_x, log_y=log_y), 560)
@@ -98,7 +103,6 @@ def _show_correlations(tests: pd.DataFrame) -> None:
 
 def _show_figures_of_the_paper(tests: pd.DataFrame) -> None:
     charts = {number: scatter_chart(tests, *names) for number, names in _OF_THE_PAPER.items()}
-    st.caption(_LOWER_BOUNDS)
     show_charts(
         [
             replace(one, caption=f"As Ceangu and Cretu's figure {number}. {one.caption}")

@@ -27,6 +27,9 @@ def confirm_reading(upload: Upload, key: str) -> tuple[Upload | None, ReadOption
         if not survey.channels:
             st.caption("The file has PEER's format, which is in mm and kN.")
             return None, options
+        if len(survey.channels) == 1 and not forces:
+            st.info("This file's one quantity is taken as the displacement. Add the forces above, as a second file.")
+            return None
         key = f"{key}_{options}_{second and second.file_id}"
         of_forces = survey_upload(forces, options) if forces else survey
         chosen = _choose("displacement", survey, key) | _choose("force", of_forces, key)

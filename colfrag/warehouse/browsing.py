@@ -29,14 +29,15 @@ MODELS = "SELECT model, description FROM models"
 TESTS = f"""
     SELECT s.* EXCLUDE (source_sha256, history_sha256), greatest(peak_moment_pos_knm, -peak_moment_neg_knm)
             AS peak_moment_knm, greatest(peak_force_pos_kn, -peak_force_neg_kn) AS peak_force_kn,
-        ultimate_displacement_mm / coalesce(measured_length_mm, length_mm) AS ultimate_drift,
+        ultimate_displacement_mm / coalesce(measured_length_mm, length_mm) AS largest_drift,
+        strength_loss_displacement_mm / coalesce(measured_length_mm, length_mm) AS strength_loss_drift,
         m.* EXCLUDE (specimen_id, reason), nominal_moment_knm, confinement_efficiency, d.* EXCLUDE (specimen_id)
     FROM specimens s JOIN (SELECT specimen_id, position FROM colfrag_store.specimens) USING (specimen_id)
     LEFT JOIN test_metrics m USING (specimen_id)
     LEFT JOIN (SELECT specimen_id, nominal_moment_knm, confinement_efficiency FROM section_metrics) USING (specimen_id)
     LEFT JOIN (SELECT specimen_id, {_SEEN} FROM damage_observations WHERE NOT is_suspect GROUP BY ALL) d
         USING (specimen_id)
-    ORDER BY source, try_cast(split_part(specimen_id, ':', 2) AS INTEGER), position
+    ORDER BY history_file IS NULL, source, try_cast(split_part(specimen_id, ':', 2) AS INTEGER), position
 """
 CALIBRATIONS = """
     SELECT c.* FROM calibrations c JOIN models USING (model)

@@ -45,6 +45,11 @@ def view_descriptions() -> Iterator[ViewDescription]:
             yield ViewDescription(topic, name, comment, dict(_COLUMN.findall(body)))
 
 
+@cache
+def column_comments(view: str) -> dict[str, str]:
+    return next(one.columns for one in view_descriptions() if one.name == view)
+
+
 def stored_version(connection: DuckDBPyConnection, path: Path) -> int:
     """Return the file's format version. Refuse a foreign or newer file."""
     try:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ from colfrag.analysis.hysteresis.thinning import thinned
 from colfrag.dashboard import units
 from colfrag.dashboard.plotting import uncrowded
 from colfrag.dashboard.quantities import as_shown
+from colfrag.dashboard.scatter import histogram_chart
 from colfrag.domain.column import Shape
 from colfrag.domain.specimen import History
 from colfrag.jobs.charts.cross_section import section_chart
@@ -86,3 +88,10 @@ def test_of_thousands_of_tests_each_drawn_point_keeps_its_name_and_no_outlier_is
     assert 200 < len(drawn.specimens) <= 450
     assert (drawn.x == x[list(map(int, drawn.specimens))]).all()
     assert (drawn.specimens[-1], "for 5001" in chart.caption) == ("5000", True)
+
+
+@pytest.mark.parametrize("values", [[-0.1, 0, 0, 0, 0.3, 0.9], [0, 0, 0], [0, 0, 0, 1e4]])
+def test_a_histogram_counts_every_test_and_has_those_at_zero_to_the_right_of_it(values):
+    [line] = histogram_chart(pd.DataFrame({"axial_load_ratio": values, "failure_mode": None}), "axial_load_ratio").lines
+    starts, counts = (np.array(own[: len(own) // 2 : 2]) for own in (line.x, line.y))
+    assert (counts.sum(), counts[np.abs(starts) < 1e-6].tolist()) == (len(values), [3])

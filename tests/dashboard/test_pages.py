@@ -77,6 +77,9 @@ def test_a_specimen_has_all_its_marks_and_converts_to_us_units(on_demo):
     )
     assert np.ptp(trace(section, "Concrete", "x")) == pytest.approx(depth / 25.4, rel=1e-3)
     assert np.nanmax(np.abs(trace(both, "synthetic:C1  Synthetic C1", "y"))) == pytest.approx(1)
+    shown = {metric.label: metric.value for metric in found["Loops"].metric}
+    at_end = value("SELECT ductility FROM test_metrics WHERE specimen_id = 'synthetic:B2'")
+    assert float(shown["Ductility at the end"]) == pytest.approx(at_end, rel=0.005)
     assert titles(found["Cycles"]) == ["Energy", "Cumulative energy", "Damping", "Stiffness"]
 
 
@@ -114,10 +117,12 @@ def test_my_column_gives_what_capacity_does_and_keeps_it_in_the_address(on_demo)
     assert as_text("width_over_depth 0.8 lies outside") in app.warning[0].value
     shared = sections("my_column", **{**app.query_params, "units": "SI", "drift": "0.03"})
     reached = shared["Damage at a drift"].dataframe[0].value["Reached"].dropna()
-    assert sorted(reached) == pytest.approx(sorted(report.damage.exceedance.values()), abs=6e-4)
+    assert sorted(reached) == pytest.approx(sorted(report.damage.exceedance.values()), abs=1e-6)
     similar = shared["Similar tests"].dataframe[1].value
     assert similar["Distance"].is_monotonic_increasing
     assert value(f"SELECT shape FROM specimens WHERE specimen_id = '{similar['Specimen'][0]}'") == "rectangular"
+    entered, app.query_params = app.query_params, {}
+    assert app.run().query_params == entered
     assert "lies outside" in page("my_column", shape="circular", depth_mm="5").error[0].value
     assert "has a spiral" in page("my_column", **{**app.query_params, "shape": "square"}).error[0].value
 

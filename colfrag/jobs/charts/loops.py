@@ -80,7 +80,9 @@ def loops_chart(title: str, force: str, loops: Loops, models: Sequence[Line] = (
             lines.append(history_line(loops.yields[way], label, BLUE if way == DEFAULT_YIELD else BLACK, style))
     top = 1.08 * float(np.abs(loops.history.force_kn).max())
     for state, (at, is_suspect) in loops.damage.items():
-        x, y = [at, at, np.nan, -at, -at], [top, 0, np.nan, -top, 0]
+        sharing = [other for other, (own, _) in loops.damage.items() if abs(own - at) <= 0.005 * at]
+        low, high = (top * (sharing.index(state) + end) / len(sharing) for end in (0, 1))
+        x, y = [at, at, np.nan, -at, -at], [high, low, np.nan, -high, -low]
         lines.append(Line(x, y, spoken(state) + " (suspect)" * is_suspect, *STATE_STYLES[state]))
     caption = "A report gives no direction for damage, so each mark stands on both sides." * bool(loops.damage)
     least, most = np.nanmin(reaches := np.concatenate([np.ravel(line.x) for line in lines])), np.nanmax(reaches)
