@@ -51,7 +51,7 @@ def compare(context: typer.Context, ids: OptionalIds = None, as_json: AsJson = F
             )
     if rows := comparison.by_specimen():
         say("")
-        print_rows(["change", "specimen_id", "limit_states", "reason"], rows)
+        print_rows(["change", "specimen_id", "limit_states", "left_out_because"], rows)
     else:
         say("\nThe same observations are fitted in both.")
 

@@ -40,12 +40,13 @@ def schedule(
         handler.setFormatter(_Dated(project.settings.time_zone))
     _log.setLevel(logging.INFO)
     computing = Computing(workers, scheduler, quarterly(_log.info))
-    if not once:
-        run_on_schedule(project, target, computing)
     try:
+        if not once:
+            run_on_schedule(project, target, computing)
         report = run_project(file, target, computing)
-    except Exception as error:
+    except (Exception, KeyboardInterrupt) as error:
         if is_interruption(error):
+            _log.info("Stopped. The next run goes on from the finished work.")
             raise
         _log.error("The run failed: %s", explanation(error), exc_info=context.obj["debug"])
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from error

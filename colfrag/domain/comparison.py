@@ -55,6 +55,10 @@ class ObservationChange:
     new_predicted_mm: float | None
     reason: str | None
 
+    def __str__(self) -> str:
+        old, new = self.old_observed_mm, self.new_observed_mm
+        return self.limit_state + (f" ({old:.4g} to {new:.4g} mm)" if old and new and old != new else "")
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -67,6 +71,6 @@ class Comparison:
         for one in sorted(self.changes, key=lambda one: one.change):
             groups.setdefault((one.change, one.specimen_id), []).append(one)
         return [
-            (*which, ", ".join(one.limit_state for one in own), "; ".join(sorted({o.reason for o in own if o.reason})))
+            (*which, ", ".join(map(str, own)), "; ".join(sorted({o.reason for o in own if o.reason})))
             for which, own in groups.items()
         ]

@@ -20,6 +20,7 @@ from colfrag.jobs.workers import LocalWorkers
 from colfrag.warehouse import files
 from colfrag.warehouse.connection import database_path, reading, writing
 
+TO_DROP_ROWS = "To drop them, load a table with only its title row from that path."
 #: Data issues that mean a file did not have the effect that its user expects.
 _TO_WARN_OF = ("specimen", "encoding", "history_file", "axial_load_ratio")
 
@@ -100,15 +101,17 @@ def _store(database: Path, delivery: Delivery, report: IngestReport, job: Job, p
 
 
 def _lingering(loaded: list[LoadedFile], new_paths: set[Path]) -> list[str]:
-    """Warn of a file that a new one seems meant to replace: gone from the disk, and on the same specimens."""
+    """Warn of a file on the same specimens that a new one seems meant to replace: it is gone, or has the same name."""
 
     def subjects(file: LoadedFile) -> set[tuple[str, str | None]]:
         return {(file.kind, statement.specimen_id) for statement in file.statements}
 
-    renewed = {subject for file in loaded if file.path in new_paths for subject in subjects(file)}
-    return [
-        f"{file.path} is gone, but its rows still apply where no newer file overrides them. "
-        "To drop them, load a table with only its title row from that path."
-        for file in loaded
-        if subjects(file) & renewed and not file.path.exists()
-    ]
+    new = [file for file in loaded if file.path in new_paths]
+    renewed, names = {subject for file in new for subject in subjects(file)}, {file.path.name for file in new}
+    warnings = []
+    for file in (file for file in loaded if subjects(file) & renewed):
+        if not file.path.exists():
+            warnings.append(f"{file.path} is gone, but its rows still apply where no newer file overrides them.")
+        elif file.path.name in names and subjects(file) - renewed:
+            warnings.append(f"{file.path} has rows that the new file of that name lacks, and they still apply.")
+    return [f"{warning} {TO_DROP_ROWS}" for warning in warnings]

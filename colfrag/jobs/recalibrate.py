@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from colfrag.domain.calibration import CalibrationRequest, require_own_name
 from colfrag.domain.comparison import require_threshold
-from colfrag.domain.errors import ColfragError, InputError, SolverError
+from colfrag.domain.errors import BusyError, ColfragError, InputError, SolverError
 from colfrag.domain.models import BUILT_IN_MODELS, Model
 from colfrag.domain.specimen import Catalogue
 from colfrag.ingest.model_files import read_model
@@ -81,7 +81,7 @@ def recalibrate_all(
             subsets = [Subset(CalibrationRequest(), None)]
             for request in wanted.values():
                 try:
-                    subsets.append(run.subset(request))
+                    subsets.append(run.subset(request, may_be_empty=request not in requests))
                 except InputError as error:
                     run.report.errors.append(InputError(f'calibration "{request.name}" was not refreshed: {error}'))
             run.publish(list(chosen.values()), subsets, workers, shift_threshold)
@@ -99,9 +99,7 @@ def calibrate_subset(database: Path, request: CalibrationRequest, computing: Com
             raise InputError("no model has been run yet. Run `colfrag recalibrate` first.", database)
         with computing.workers() as workers:
             run.update_results(models, workers, with_replays=False)
-            subset = run.subset(request)
-            if subset.members == set():
-                raise InputError(f"no specimen meets the condition {request.condition}.")
+            subset = run.subset(request, may_be_empty=False)
             if subset.members == {specimen.specimen_id for specimen in run.catalogue.specimens}:
                 run.report.warnings.append(f"every specimen meets the condition {request.condition}")
             run.publish(models, [subset], workers, None)
@@ -142,9 +140,11 @@ class _Recalibration:
         for model, pushed in zip(models, reports[1:], strict=False):
             self._require_the_fitted(model, reports[0].mishaps | pushed.mishaps)
 
-    def subset(self, request: CalibrationRequest) -> Subset:
-        condition = request.condition
-        return Subset(request, calibrations.subset_members(self.database, condition) if condition else None)
+    def subset(self, request: CalibrationRequest, *, may_be_empty: bool) -> Subset:
+        members = calibrations.subset_members(self.database, request.condition) if request.condition else None
+        if members == set() and not may_be_empty:
+            raise InputError(f"no specimen meets the condition {request.condition}.")
+        return Subset(request, members)
 
     def publish(
         self, models: Sequence[Model], subsets: Sequence[Subset], workers: Workers, threshold: float | None
@@ -160,7 +160,7 @@ class _Recalibration:
             shift_threshold=threshold,
         )
         self.report.published, self.report.shifts = done.published, done.shifts
-        with reading(self.database) as connection:
+        with suppress(BusyError), reading(self.database) as connection:  # Any shift must still be reported.
             self.report.warnings += standing_warnings(connection)
 
     def _require_the_fitted(self, model: Model, mishaps: Mapping[str, str]) -> None:

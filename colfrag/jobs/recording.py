@@ -97,7 +97,8 @@ def _finish(database: Path, job: Job, row: Row) -> None:
             job_log.note_data(connection, job.key)
     except DatabaseError:
         cache.set_by(database, rows)
-        logging.getLogger("colfrag").info("The end of this job will be recorded by the next one.")
+        if not row["parent_key"]:
+            logging.getLogger("colfrag").info("The end of this job will be recorded by the next one.")
 
 
 def _rows(job: Job, row: Row) -> Rows:

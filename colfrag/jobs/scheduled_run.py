@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from colfrag.domain.calibration import CalibrationRequest
-from colfrag.domain.errors import ColfragError, InputError
+from colfrag.domain.errors import ColfragError, InputError, is_interruption
 from colfrag.ingest.project_files import Project, read_project
 from colfrag.ingest.project_schema import Subset
 from colfrag.jobs.calibration_history import standing_warnings
 from colfrag.jobs.computing import Computing
-from colfrag.jobs.ingest import load
+from colfrag.jobs.ingest import TO_DROP_ROWS, load
 from colfrag.jobs.recalibrate import recalibrate_all
 from colfrag.jobs.recording import Job, recorded
 from colfrag.jobs.watching import deliveries
-from colfrag.warehouse import locks
+from colfrag.warehouse import files, locks
 from colfrag.warehouse.calibrations import subset_condition
 from colfrag.warehouse.catalogue import has_specimens
 from colfrag.warehouse.connection import reading
@@ -45,10 +45,15 @@ def run_project(path: Path, database: Path, computing: Computing) -> RunReport:
         job.settings |= run.project.settings.model_dump(exclude_none=True, exclude={"subsets"})
         _log.info("Running %s on %s.", path, database)
         run.load_files()
-        run.recalibrate()
-        run.update_studies()
-        with reading(database) as connection:
-            run.tell("warning", standing_warnings(connection))
+        try:
+            run.recalibrate()
+            run.update_studies()
+            with reading(database) as connection:
+                run.tell("warning", standing_warnings(connection))
+        except ColfragError as error:
+            if is_interruption(error) or not run.report.shifts:
+                raise
+            run.fail([error])  # The shift is published, and no later run would report it.
     _log.info("The run %s.", "ended with errors" if run.report.errors else "succeeded")
     return run.report
 
@@ -86,6 +91,9 @@ class _Run:
             self.tell("warning", [f"{path} is still being written, and waits" for path in done.waiting])
             self.tell("warning", done.warnings)
             self.fail(done.errors)
+        with reading(self.database) as connection:
+            gone = [path for path in files.corrections(connection) if not path.exists()]
+        self.tell("warning", [f"{path} is gone, but its corrections still apply. {TO_DROP_ROWS}" for path in gone])
 
     def recalibrate(self) -> None:
         with reading(self.database) as connection:
@@ -96,12 +104,12 @@ class _Run:
         requests = list(map(_request, given.subsets))
         done = recalibrate_all(self.database, self.project.models, requests, given.shift_threshold, self.computing)
         self.count("Results and calibrations", computed=done.computed, reused=done.reused, published=done.published)
-        with reading(self.database) as connection:
-            standing = standing_warnings(connection)
-        self.tell("warning", [warning for warning in done.warnings if warning not in standing])
         self.fail(done.errors)
         self.tell("shift", done.shifts)
         self.report.shifts = done.shifts
+        with reading(self.database) as connection:
+            standing = standing_warnings(connection)
+        self.tell("warning", [warning for warning in done.warnings if warning not in standing])
 
     def update_studies(self) -> None:
         paths: dict[str, Path] = {}

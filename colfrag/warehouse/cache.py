@@ -86,11 +86,15 @@ def set_by(path: Path, rows: Rows) -> None:
             file.unlink()
 
 
+def set_by_files(path: Path) -> list[Path]:
+    return sorted(work_folder(path).glob(f"*.rows{format_version()}"))
+
+
 @contextmanager
 def catching_up(path: Path, wait_s: float | None = None) -> Iterator[Connection]:
     """As `writing`, and the transaction begins by storing the rows that were set by."""
     with writing(path, wait_s) as connection:
-        files = sorted(work_folder(path).glob(f"*.rows{format_version()}"))
+        files = set_by_files(path)
         for file in files:
             # Another job may have just stored it, or a power cut may have left it short.
             with suppress(FileNotFoundError, json.JSONDecodeError):

@@ -104,6 +104,12 @@ def _rows(file: NewFile, contents: FileContents) -> Iterator[tuple[str, Row]]:
         yield "hazard_curves", {**vars(curve), **measure, "curve": number}
 
 
+def corrections(connection: Connection) -> list[Path]:
+    """Return the paths of the files that correct anything."""
+    sql = "SELECT DISTINCT path FROM colfrag_store.files WHERE kind = ? AND statements <> '[]' ORDER BY path"
+    return [Path(path) for (path,) in connection.execute(sql, [FileKind.CORRECTIONS]).fetchall()]
+
+
 def files_key(connection: Connection) -> str | None:
     """Return a hash of all that `loaded_files` reads."""
     sql = "SELECT sha256(string_agg(sha256(to_json(f)), '' ORDER BY file_id)) FROM colfrag_store.files f"

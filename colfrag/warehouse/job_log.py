@@ -6,6 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from colfrag.warehouse.attaching import work_folder
+from colfrag.warehouse.cache import set_by_files
 from colfrag.warehouse.connection import Connection, select
 from colfrag.warehouse.locks import is_alive
 
@@ -48,19 +49,24 @@ def last_scheduled_start(connection: Connection, project: Path) -> datetime | No
 
 def last_jobs(connection: Connection, path: Path) -> pa.Table:
     """Return the last jobs that were started by themselves, newest first. One that was killed shows so at once."""
+    # A job that could not write at its end has left its last record beside the database.
+    fate = "killed or failed" if set_by_files(path) else "killed"
     return select(
         connection,
-        f"""SELECT job_id, kind, if(list_contains(?::INTEGER[], job_id), 'killed', status) AS status,
+        f"""SELECT job_id, kind, if(list_contains(?::INTEGER[], job_id), ?, status) AS status,
             date_trunc('second', started_at) AS started_at, round(duration_s, 1) AS duration_s,
-            coalesce(error, first_error, (
-                SELECT string_agg(value::TEXT || ' ' || key, ', ' ORDER BY id) FROM json_each(counts)
+            coalesce(error, nullif(concat_ws('; ', shifts, (
+                SELECT string_agg(value::TEXT || ' ' || replace(key, '_', ' '), ', ' ORDER BY id) FROM json_each(counts)
                 WHERE value::TEXT <> '0'
-            )) AS outcome
+            ), errors), '')) AS outcome
         FROM jobs LEFT JOIN (
-            SELECT job_id, min(detail) AS first_error FROM job_notes WHERE kind = 'error' GROUP BY job_id
+            SELECT job_id, nullif(count(*) FILTER (kind = 'shift'), 0) || ' SHIFTED' AS shifts,
+                'error 1 of ' || count(*) FILTER (kind = 'error') || ': '
+                    || min(detail) FILTER (kind = 'error') AS errors
+            FROM job_notes GROUP BY job_id
         ) USING (job_id)
         WHERE parent_job_id IS NULL ORDER BY job_id DESC LIMIT {_MOST_LISTED}""",
-        [list(dead_jobs(connection, path).values())],
+        [list(dead_jobs(connection, path).values()), fate],
     )
 
 
@@ -68,12 +74,13 @@ def last_calibrations(connection: Connection) -> pa.Table:
     """Return the last calibrations and all current ones, newest first."""
     return select(
         connection,
-        f"""SELECT calibration_id, calibration, model, date_trunc('second', created_at) AS created_at, job_id,
+        f"""SELECT calibration_id, calibration, model, date_trunc('second', created_at) AS created_at,
+            (SELECT coalesce(parent_job_id, j.job_id) FROM jobs j WHERE j.job_id = c.job_id) AS job_id,
             specimens, concat_ws(', ', if(is_current, 'current', NULL), if(is_pinned, 'pinned', NULL),
                 if(is_current AND is_outdated, 'outdated', NULL), if(is_synthetic, 'SYNTHETIC', NULL),
                 if(calibration_id IN (SELECT calibration_id FROM calibration_shifts WHERE alert IS NOT NULL),
                     'shifted', NULL)) AS remarks
-        FROM calibrations LEFT JOIN (
+        FROM calibrations c LEFT JOIN (
             SELECT calibration_id, count(DISTINCT specimen_id) AS specimens FROM colfrag_store.fragility_observations
             WHERE left_out_because IS NULL GROUP BY calibration_id
         ) USING (calibration_id)

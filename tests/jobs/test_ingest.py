@@ -152,3 +152,10 @@ def test_a_file_that_changed_while_its_folder_moved_is_replaced_and_a_renamed_on
     write_files({"moved/damage_v2.csv": "specimen_id,bar_buckling_mm\nlab:C1,30\n"})
     [warning] = ingest_files(["moved"]).warnings
     assert "damage.csv is gone" in warning
+
+
+def test_rows_that_stay_from_the_original_of_a_changed_copy_are_warned_of():
+    write_files({"lab/t.csv": table_text({}, {"specimen_id": "lab:C2"}), "copy/t.csv": table_text()})
+    assert ingest_files(["lab"]).warnings == []
+    [warning] = ingest_files(["copy"]).warnings
+    assert "t.csv has rows that the new file of that name lacks" in warning

@@ -5,10 +5,12 @@ import threading
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
 from colfrag import InputError, ReadOptions
+from colfrag.domain.errors import BusyError
 from colfrag.ingest.project_files import read_project
 from colfrag.jobs import schedule
 from colfrag.jobs.computing import Computing
@@ -136,6 +138,18 @@ def test_a_project_from_one_night_to_the_next(own_lab):
         ("partial", 2),
         ("partial", 0),
     ]
+
+
+def test_a_shift_is_reported_although_the_run_then_fails_and_so_are_an_empty_subset_and_a_deleted_correction(own_lab):
+    fix = "specimen_id,cover_crushing_mm,reason\nsynthetic:A1,2,photographs\n"
+    write_files({"lab.toml": PROJECT.replace("-inf, 0.9", "5, inf"), "data/fix.csv": fix})
+    with mock.patch("colfrag.jobs.scheduled_run.standing_warnings", side_effect=BusyError("held")):
+        assert invoke("schedule", "lab.toml", "--once").exit_code == 3
+    assert "1 SHIFTED; 1 loaded" in invoke("history").stdout
+    assert " to 2 mm)" in invoke("compare").stdout
+    Path("data/fix.csv").unlink()
+    night = run_colfrag("schedule", "lab.toml", "--once")
+    assert (night.returncode, "no specimen meets" in night.stderr, "fix.csv is gone" in night.stderr) == (2, True, True)
 
 
 def test_a_file_that_is_still_being_written_waits():

@@ -43,6 +43,10 @@ def refresh_studies(database: Path, names: Sequence[str], computing: Computing) 
 
 
 def _refresh(before: StoredStudy, database: Path, computing: Computing) -> dict[str, Any]:
+    if not Path(before.source_file).exists():
+        raise InputError(
+            "the study's file is gone. If it has moved, run `colfrag assess` on it.", Path(before.source_file)
+        )
     inputs = read_inputs(Path(before.source_file), database, Path(before.motions) if before.motions else None)
     if inputs.study.name != before.study:
         raise InputError(f'this is no longer the study "{before.study}".', inputs.study.path)
