@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from colfrag.cli.output import print_rows, say, warn
+from colfrag.domain.frame import CONTROL, INTACT
 from colfrag.jobs.recalibrate import RecalibrationReport
 from colfrag.warehouse.calibrations import fragility_summary
 from colfrag.warehouse.catalogue import counts
@@ -87,8 +88,8 @@ def _print_damage(summary: Mapping[str, Any]) -> None:
     if own["reason"]:
         outcome = "COLLAPSES the frame" if own["status"] == "collapsed" else "leaves no damaged model"
         say(f"It {outcome}: {own['reason']}.")
-    if rows := [row for row in summary["reduction_indices"] if row["baseline"] == "control"]:
-        of_fibres = [row["reduction_index"] for row in summary["reduction_indices"] if row["baseline"] == "intact"]
+    if rows := [row for row in summary["reduction_indices"] if row["baseline"] == CONTROL]:
+        of_fibres = [row["reduction_index"] for row in summary["reduction_indices"] if row["baseline"] == INTACT]
         rows = [{**row, "against_intact": index} for row, index in zip(rows, of_fibres, strict=True)]
         say("")
         titles = ["mainshock_scale", "limit_state", *(f"reduction_index{end}" for end in ("", "_low", "_high"))]

@@ -22,7 +22,7 @@ from colfrag.jobs.studies.tables import Tables
 from colfrag.warehouse import browsing
 from colfrag.warehouse.connection import reading
 from colfrag.warehouse.schema import column_comments
-from colfrag.warehouse.studies import study_tables
+from colfrag.warehouse.studies import of_a_study, study_tables
 
 Study = Mapping[Any, Any]
 _INTENSITIES = ["median", "median_low", "median_high", "intensity", "intensity_of_runs"]
@@ -128,7 +128,7 @@ def _show_assumptions(study: Study, tables: Tables) -> None:
 
 
 def _show_view(study: Study, view: str, title: str, caption: str = "") -> None:
-    rows = read(browsing.of_a_study(view), study["study"]).drop(columns="is_outdated", errors="ignore")
+    rows = read(of_a_study(view), study["study"]).drop(columns="is_outdated", errors="ignore")
     titles = {name: f"{spoken(name)} ({study['unit']})" for name in _INTENSITIES}
     if "baseline" in rows:
         rows = rows.sort_values(["is_main", "baseline"], ascending=[False, True], kind="stable")

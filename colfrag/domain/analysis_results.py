@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from colfrag.domain.arrays import Floats
+from colfrag.domain.arrays import Flags, Floats
 
 
 class AnalysisKind(StrEnum):
@@ -31,7 +31,7 @@ class RecordCapacities:
     """The intensity at which each record reached the state or, for a lower bound, was stopped short of it."""
 
     intensity: Floats
-    is_lower_bound: NDArray[np.bool_]
+    is_lower_bound: Flags
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,9 +20,10 @@ class Number:
 
 @dataclass(frozen=True)
 class Text:
-    """Free text, or one of `choices`."""
+    """Free text, or one of `choices`. In free text, a word such as n/a is kept unless `has_words_for_none`."""
 
     choices: tuple[str, ...] = ()
+    has_words_for_none: bool = False
 
 
 _SIZE = Number(20, 20_000)
@@ -39,7 +40,7 @@ DAMAGE_PROPERTIES = {f"{state}_mm": state for state in REPORTED_STATES}
 
 PROPERTIES: dict[str, Number | Text] = {
     "name": Text(),
-    "series": Text(),
+    "series": Text(has_words_for_none=True),
     "reference": Text(),
     "comments": Text(),
     "shape": Text(tuple(Shape)),
@@ -81,7 +82,7 @@ PROPERTIES: dict[str, Number | Text] = {
     "reported_drift_at_80_percent": _DRIFT,
     "reported_drift_at_25_percent": _DRIFT,
     "reported_drift_at_axial_failure": _DRIFT,
-    "history_file": Text(),
+    "history_file": Text(has_words_for_none=True),
     **dict.fromkeys(DAMAGE_PROPERTIES, Number(0, 20_000, zero_is_unreported=True)),
 }
 

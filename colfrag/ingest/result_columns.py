@@ -4,10 +4,9 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from colfrag.domain.analysis_results import AnalysisKind
-from colfrag.domain.arrays import Floats
+from colfrag.domain.arrays import Flags, Floats
 from colfrag.domain.errors import InputError
 from colfrag.domain.units import find_unit
 from colfrag.ingest import limits
@@ -145,26 +144,26 @@ class ResultColumns:
                         raise InputError(f"{cause} Give peaks by their size.")
         return np.array(values)
 
-    def flags(self, at: int | None) -> NDArray[np.bool_]:
+    def flags(self, at: int | None) -> Flags:
         texts = [(line, "" if at is None else re.sub(r"[.,]0+$", "", cells[at].lower())) for line, cells in self.rows]
         for line, text in texts:
             if text not in _FLAGS:
                 raise InputError(f"{quoted(text)} should be 1 or 0, true or false, or yes or no.", line=line)
         return np.array([_FLAGS[text] for _, text in texts])
 
-    def collapsed_by_status(self, at: int, flags: NDArray[np.bool_] | None) -> NDArray[np.bool_]:
-        """Flags decide, if there are any: a run that completed may still have passed the user's limit of collapse."""
-        if flags is not None:
-            is_collapse = np.array([_STATUSES.get(cell.lower(), False) for cell in self.cells(at)])
-            self.refuse(is_collapse & ~flags, f"{self.describe(at)} says collapsed, but the flag says not.")
-            return flags
+    def refuse_unflagged_collapses(self, at: int, flags: Flags) -> None:
+        """The reverse is allowed: a run that completed may still have passed the user's limit of collapse."""
+        is_collapse = np.array([_STATUSES.get(cell.lower(), False) for cell in self.cells(at)])
+        self.refuse(is_collapse & ~flags, f"{self.describe(at)} says collapsed, but the flag says not.")
+
+    def collapsed_by_status(self, at: int) -> Flags:
         for line, cells in self.rows:
             if cells[at].lower() not in _STATUSES:
                 cause = f"in {self.describe(at)}, {quoted(cells[at])} may or may not be a collapse."
                 raise InputError(f"{cause} Write complete or collapsed, or add a column collapsed.", line=line)
         return np.array([_STATUSES[cell.lower()] for cell in self.cells(at)])
 
-    def refuse(self, is_wrong: NDArray[np.bool_], cause: str) -> None:
+    def refuse(self, is_wrong: Flags, cause: str) -> None:
         if is_wrong.any():
             raise InputError(cause, line=self.rows[int(is_wrong.argmax())][0])
 

@@ -122,8 +122,10 @@ def _capacities(table: ResultColumns, taken: dict[str, int]) -> RecordCapacities
 
 def _demands(table: ResultColumns, taken: dict[str, int]) -> Demands:
     intensity, collapsed = table.numbers(taken["intensity"]), table.flags(taken.get("collapsed"))
-    if "status" in taken:
-        collapsed = table.collapsed_by_status(taken["status"], collapsed if "collapsed" in taken else None)
+    if "status" in taken and "collapsed" in taken:
+        table.refuse_unflagged_collapses(taken["status"], collapsed)
+    elif "status" in taken:
+        collapsed = table.collapsed_by_status(taken["status"])
     table.refuse(np.isnan(intensity), "the intensity is missing.")
     record = None
     if "record" in taken:

@@ -23,7 +23,7 @@ def parse_value(name: str, text: str, mark: DecimalMark, scale: float = 1.0) -> 
     """Return the value of property `name`, or None where the cell says that it was not reported."""
     kind = PROPERTIES[name]
     if isinstance(kind, Text) and not kind.choices:
-        return None if name in ("series", "history_file") and is_blank(text) else text or None
+        return None if kind.has_words_for_none and is_blank(text) else text or None
     if is_blank(text):
         return None
     if isinstance(kind, Text):

@@ -144,7 +144,3 @@ STUDY_VIEWS = {
     "Damage maps": ("frame_failures",),
     "Mechanisms": ("frame_mechanisms", "mechanism_fragilities"),
 }
-
-
-def of_a_study(view: str) -> str:
-    return f"SELECT * EXCLUDE (study) FROM {view} WHERE study = ?"

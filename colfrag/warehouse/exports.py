@@ -9,15 +9,16 @@ from colfrag.domain.errors import InputError
 from colfrag.warehouse.connection import Connection, reading, select
 
 _OF_A_STUDY_BY_INTENSITY = """
-    SELECT limit_state, median, beta, intensity_measure, is_synthetic OR has_synthetic_motions, is_outdated
+    SELECT limit_state, median, beta, intensity_measure, is_synthetic OR has_synthetic_motions, is_outdated,
+        true AS is_study
     FROM study_fragilities JOIN studies USING (study) WHERE study = $1 AND method = 'calibrated'
 """
 _BY_DRIFT = """
-    SELECT limit_state, median_drift, beta, NULL, is_synthetic, s.is_outdated
+    SELECT limit_state, median_drift, beta, NULL, is_synthetic, s.is_outdated, true AS is_study
     FROM damage_rates JOIN studies s USING (study) WHERE study = $1
     UNION ALL
     SELECT limit_state, median_drift, beta, NULL, c.is_synthetic OR s.is_synthetic,
-        c.is_outdated AND is_latest AND NOT is_pinned
+        c.is_outdated AND is_latest AND NOT is_pinned, false
     FROM all_capacities c JOIN models USING (model) JOIN specimens s USING (specimen_id)
     JOIN calibrations USING (calibration_id)
     WHERE specimen_id = $1 AND is_default AND c.is_current AND c.calibration = 'default'
@@ -58,8 +59,8 @@ def fragility_set(connection: Connection, name: str, *, by_intensity: bool) -> F
         return None
     states = {state: (median, beta) for state, median, beta, *_ in rows if median}
     is_frame = bool(connection.execute("FROM frames WHERE study = ?", [name]).fetchall())
-    measure, is_synthetic, is_outdated = rows[0][3:]
-    return FragilitySet(states, measure, is_synthetic, is_outdated, name in study_names(connection), is_frame)
+    measure, is_synthetic, is_outdated, is_study = rows[0][3:]
+    return FragilitySet(states, measure, is_synthetic, is_outdated, is_study, is_frame)
 
 
 def whole_view(database: Path, name: str) -> pa.Table:

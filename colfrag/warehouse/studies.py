@@ -122,8 +122,9 @@ def strength_losses_mm(connection: Connection) -> tuple[dict[str, float], int]:
     return dict(rows), waiting
 
 
-def view_rows(connection: Connection, study: str, view: str) -> list[dict[str, Any]]:
-    return records(connection, f"SELECT * EXCLUDE (study) FROM {view} WHERE study = ?", [study])
+def of_a_study(view: str) -> str:
+    """Return the query for the view's rows of one study, whose name is its parameter."""
+    return f"SELECT * EXCLUDE (study) FROM {view} WHERE study = ?"
 
 
 def study_tables(connection: Connection, study: str) -> dict[str, list[dict[str, Any]]]:

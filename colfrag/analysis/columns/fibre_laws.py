@@ -4,11 +4,7 @@ import math
 
 from colfrag.analysis.columns.confinement import confinement
 from colfrag.analysis.columns.materials import STEEL_MODULUS_MPA, STEEL_ULTIMATE_STRAIN, unconfined_concrete
-from colfrag.analysis.columns.opensees_materials import (
-    concrete02,
-    cracking_stress_mpa,
-    steel02,
-)
+from colfrag.analysis.columns.opensees_materials import concrete02, cracking_stress_mpa, steel02
 from colfrag.analysis.solver.commands import Material
 from colfrag.domain.column import Bar, Column, Section
 from colfrag.domain.models import ModelSettings

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from colfrag.domain.arrays import Floats
+from colfrag.domain.arrays import Flags, Floats
 from colfrag.domain.errors import InputError
 from colfrag.domain.sources import Note
 from colfrag.domain.specimen import IssueKind
@@ -207,7 +207,7 @@ def describe(channel: Channel, *, with_examples: bool = False) -> str:
     return f"column {channel.number}{examples}"
 
 
-def _flags(array: pa.Array) -> NDArray[np.bool_]:
+def _flags(array: pa.Array) -> Flags:
     return np.asarray(array.to_numpy(zero_copy_only=False), dtype=bool)
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from colfrag.domain.errors import ColfragError, InputError
-from colfrag.ingest.study_files import read_study
 from colfrag.jobs.computing import Computing
 from colfrag.jobs.recording import recorded
 from colfrag.jobs.studies.assess import run_study
@@ -58,9 +57,9 @@ def _refresh(before: StoredStudy, database: Path, computing: Computing) -> dict[
 
 def keep_up_to_date(path: Path, database: Path, computing: Computing) -> dict[str, Any] | None:
     """Run the study if it is new, changed, outdated or unfinished, with its report beside it. Return any summary."""
-    with reading(database) as connection:
-        before = stored_studies(connection).get(read_study(path).name)
     inputs = read_inputs(path, database, None)
+    with reading(database) as connection:
+        before = stored_studies(connection).get(inputs.study.name)
     if before and before.inputs_key == inputs.key and before.is_final and not before.is_outdated:
         return None
     return _run_again(inputs, before, database, path.with_suffix(".html"), computing)

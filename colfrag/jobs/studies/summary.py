@@ -2,20 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from functools import partial
+from functools import cache
 from typing import Any
 
 from colfrag.analysis.lumped_damage.mechanisms import COMBINED, GLOBAL, SOFT_STOREY
 from colfrag.domain.frame import CONTROL
-from colfrag.warehouse.connection import Connection
-from colfrag.warehouse.studies import view_rows
+from colfrag.warehouse.connection import Connection, records
+from colfrag.warehouse.studies import of_a_study
 
 _Views = Callable[[str], list[dict[str, Any]]]
 _LEFT_OUT = ("created_at", "settings", "job_id")
 
 
 def summary(connection: Connection, study: str, *, is_verified: bool) -> dict[str, Any]:
-    view = partial(view_rows, connection, study)
+    @cache
+    def view(name: str) -> list[dict[str, Any]]:
+        return records(connection, of_a_study(name), [study])
+
     return {
         "study": study,
         **{key: value for key, value in view("studies")[0].items() if key not in _LEFT_OUT},
@@ -53,7 +56,7 @@ def _states(view: _Views) -> dict[str, Any]:
 def _mechanisms(view: _Views) -> dict[str, Any]:
     fragilities = defaultdict(list)
     for row in view("mechanism_fragilities"):
-        fragilities[row.pop("mechanism")].append(row)
+        fragilities[row["mechanism"]].append({key: value for key, value in row.items() if key != "mechanism"})
     classes = Counter(row["failure_class"] for row in view("frame_failures"))
     return {
         "mechanisms": [{**row, "fragilities": fragilities[row["mechanism"]]} for row in view("frame_mechanisms")],
